@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 const LOG_WIDTHS: RangeInclusive<u32> = 9..=19;
 /// The part of the memory that numbers get. The rest is for idle pages. This and the peaks below were
 /// measured as resident memory under a limit of 100 MB.
-const USABLE: f64 = 0.85;
+const USABLE: f64 = 0.8;
 /// Summing terms, taking a root or writing digits in memory peaks at this many lengths of the result.
 const LEAF_PEAK: f64 = 15.5;
 /// A product in memory peaks at this many of its lengths, of which its transforms take four.
