@@ -142,7 +142,9 @@ pub(super) fn free_bytes(folder: &Path) -> Option<u64> {
     return rustix::fs::statvfs(folder)
         .ok()
         .map(|disk| disk.f_bavail.saturating_mul(disk.f_frsize));
-    #[cfg(not(unix))]
+    #[cfg(windows)]
+    return fs4::available_space(folder).ok();
+    #[cfg(not(any(unix, windows)))]
     folder.exists().then_some(u64::MAX)
 }
 

@@ -76,7 +76,6 @@ fn what_cannot_be_done_is_refused_by_name() {
     folder.fails("log 2 -d 1e9 --max-memory 13MB --swap disk", 2, "MB of memory");
     assert_eq!(folder.names(), ["file"]);
     folder.fails(&format!("log 2 {TIGHT} --swap file"), 1, "swap folder file");
-    #[cfg(unix)]
     folder.fails("log 2 -d 1e13 --max-memory 1TB --swap disk", 2, "of disk space");
 }
 

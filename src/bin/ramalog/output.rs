@@ -6,7 +6,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
-use tempfile::TempPath;
+use tempfile::{PathPersistError, TempPath};
 
 /// How a file system says that it does not sync folders.
 const UNSYNCED: [io::ErrorKind; 2] = [io::ErrorKind::InvalidInput, io::ErrorKind::Unsupported];
@@ -116,13 +116,12 @@ impl Write for Output {
 impl Sink {
     fn open(path: &Path) -> io::Result<Self> {
         // Opening what exists tests the right to write it, and changes nothing.
-        let permissions = match File::options().append(true).open(path) {
+        let permissions = match File::options().write(true).append(cfg!(unix)).open(path) {
             Ok(file) => {
-                let metadata = file.metadata()?;
-                if !metadata.is_file() || path.starts_with("/dev/fd") || path == "/dev/stderr" {
+                if !is_on_disk(&file)? || path.starts_with("/dev/fd") || path == "/dev/stderr" {
                     return Ok(Self::Stream(Box::new(file)));
                 }
-                Some(metadata.permissions())
+                Some(file.metadata()?.permissions())
             }
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             Err(error) => return Err(error),
@@ -151,6 +150,14 @@ impl Write for Sink {
     fn flush(&mut self) -> io::Result<()> {
         self.inner().flush()
     }
+}
+
+/// Whether `file` is no device or pipe. On Windows `NUL` has no metadata, and a pipe has those of a file.
+fn is_on_disk(file: &File) -> io::Result<bool> {
+    #[cfg(windows)]
+    return Ok(winapi_util::file::typ(file)?.is_disk());
+    #[cfg(not(windows))]
+    Ok(file.metadata()?.is_file())
 }
 
 /// Where the symbolic links from `path` end, whether or not a file is there.
@@ -204,7 +211,11 @@ impl Draft {
             None => Self::beside(&self.target, |path| unnamed::link(&self.file, path))?.1,
         };
         drop(self.file);
-        name.persist(&self.target)?;
+        // Windows does not replace a file that another program holds open.
+        if let Err(PathPersistError { error, path }) = name.persist(&self.target) {
+            let kept = path.keep()?;
+            return Err(io::Error::other(format!("{error}; the result is in {}", kept.display())));
+        }
         // The new name is on the disk only once its folder is. Not every system can sync one.
         match File::open(folder(&self.target)).ok().filter(|_| durable).map(|it| it.sync_all()) {
             Some(Err(error)) if !UNSYNCED.contains(&error.kind()) => Err(error),
