@@ -45,7 +45,7 @@ impl Stride<'_> {
     fn times(&self, x: &Ball, bits: u64, engine: &Engine) -> Ball {
         let (power, limbs) = (self.power, x.mantissa().limbs());
         // A kept transform saves a third, which a product of far fewer limbs saves too.
-        let needed = limbs.len().min(bits as usize / 64);
+        let needed = limbs.len().min(limbs::whole_limbs(bits));
         match &self.kept {
             Some((kept, most)) if limbs.len() <= *most && 2 * needed >= *most => {
                 let negative = power.is_negative() != x.is_negative();
@@ -129,7 +129,7 @@ impl Splitting<'_> {
         let limbs = power.mantissa().limbs();
         let kept = (power.radius().is_zero() && terms > 5 * span && limbs.len() >= 32).then(|| {
             let whole_bits = span as f64 * (self.series.q(terms) as f64).log2();
-            let most = (power.exponent().unsigned_abs() + whole_bits as u64) as usize / 64 + 2;
+            let most = limbs::whole_limbs(power.exponent().unsigned_abs() + whole_bits as u64) + 2;
             (self.context.engine().keep(limbs, most, 0..limbs.len() + most), most)
         });
         Stride { power, kept }
@@ -164,7 +164,7 @@ impl Splitting<'_> {
     /// `p(start) Q / q(start)`. No partial sum is negative, as the first term outweighs all others.
     fn leaf(&self, start: u64, end: u64) -> Fraction<Ball> {
         let (series, powers) = (self.series, &self.powers[..(end - start) as usize]);
-        let point_of = |power: &Ball| (power.exponent().unsigned_abs() / 64) as usize;
+        let point_of = |power: &Ball| limbs::whole_limbs(power.exponent().unsigned_abs());
         let exact_point = powers.iter().map(point_of).fold(0, usize::max);
         let point = exact_point.min(self.precision(start).div_ceil(64) as usize);
         let mut sum = vec![0; point + powers.len() + 2];

@@ -22,10 +22,16 @@ pub fn compare(a: &[u64], b: &[u64]) -> Ordering {
     a.len().cmp(&b.len()).then_with(|| a.iter().rev().cmp(b.iter().rev()))
 }
 
+/// The whole limbs in `bits`. Where `usize` has 32 bits the count must not wrap, so it saturates.
+#[inline]
+pub fn whole_limbs(bits: u64) -> usize {
+    (bits / 64).min(usize::MAX as u64 / 2) as usize
+}
+
 /// Bits `start..start + 64` of `a`, which is zero outside its limbs.
 #[inline]
 pub fn word_at(a: &[u64], start: i64) -> u64 {
-    let limb = |index: i64| a.get(index as usize).copied().unwrap_or(0);
+    let limb = |index: i64| if (index as u64) < a.len() as u64 { a[index as usize] } else { 0 };
     let pair = u128::from(limb(start >> 6)) | u128::from(limb((start >> 6) + 1)) << 64;
     (pair >> (start & 63)) as u64
 }

@@ -56,7 +56,7 @@ impl Nat {
 
     /// `self mod 2^bits`.
     pub fn low_bits(&self, bits: u64) -> Self {
-        let whole = (bits / 64) as usize;
+        let whole = limbs::whole_limbs(bits);
         let mut low = Limbs::from(&self.0[..self.0.len().min(whole + 1)]);
         if let Some(top) = low.get_mut(whole) {
             *top &= (1 << (bits % 64)) - 1;
@@ -116,7 +116,7 @@ impl Nat {
         if !shift.is_multiple_of(64) {
             return self.add_shifted(&(other << (shift % 64)), shift - shift % 64);
         }
-        let offset = (shift / 64) as usize;
+        let offset = limbs::whole_limbs(shift);
         self.widen(offset + other.0.len());
         let carry = limbs::add(&mut self.0[offset..], &other.0);
         self.push_carry(carry);
@@ -184,7 +184,7 @@ impl Shl<u64> for &Nat {
 
     fn shl(self, shift: u64) -> Nat {
         let Some(&top) = self.0.last() else { return Nat::ZERO };
-        let (whole, bits) = ((shift / 64) as usize, shift % 64);
+        let (whole, bits) = (limbs::whole_limbs(shift), shift % 64);
         let mut out = Limbs::with_capacity(whole + self.0.len() + 2);
         out.resize(whole);
         out.push(self.0[0] << bits);
@@ -199,7 +199,7 @@ impl Shr<u64> for &Nat {
     type Output = Nat;
 
     fn shr(self, shift: u64) -> Nat {
-        let (kept, bits) = (self.0.get((shift / 64) as usize..).unwrap_or(&[]), shift % 64);
+        let (kept, bits) = (self.0.get(limbs::whole_limbs(shift)..).unwrap_or(&[]), shift % 64);
         let Some(&top) = kept.last() else { return Nat::ZERO };
         let mut out = Limbs::with_capacity(kept.len() + 1);
         let pairs = kept.iter().zip(&kept[1..]);

@@ -132,7 +132,7 @@ impl<'a> Expansion<'a> {
 
 /// `floor(n / 2^bit)` modulo `2^61 - 1`.
 fn high_residue(n: &Nat, bit: u64) -> u64 {
-    let (whole, bits) = (bit as usize / 64, bit % 64);
+    let (whole, bits) = (limbs::whole_limbs(bit), bit % 64);
     let Some((lowest, others)) = n.limbs().get(whole..).and_then(<[u64]>::split_first) else {
         return 0;
     };
