@@ -15,6 +15,10 @@ const MAX_THREADS: usize = 4096;
 const SCRATCH_SHARE: u64 = 4;
 /// A job of fewer bytes does not ask the system how many are free.
 const ALWAYS_FREE: f64 = 64e6;
+/// No job gets more bytes: 1 GiB where `usize` has 32 bits, so that it can count the bits of any product.
+const MOST_MEMORY: u64 = 1 << (usize::BITS - 2);
+/// Whether there are files and a clock. In WebAssembly, asking for the time or the temporary folder can panic.
+pub(crate) const HAS_SYSTEM: bool = !cfg!(target_family = "wasm");
 
 /// An instruction set for the inner loops. All give the same digits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,7 +45,7 @@ pub enum Event<'a> {
     Planned(f64),
     /// Work of this many predicted seconds is done.
     Advanced(f64),
-    /// The named phase has ended, after this long.
+    /// The named phase has ended, after this long. WebAssembly has no clock, and says zero.
     Finished(&'a str, Duration),
     /// Something that the user should hear of, such as a damaged checkpoint.
     Notice(&'a str),
@@ -146,6 +150,7 @@ impl Context {
 
     /// Keeps each computation within `bytes` of memory, or refuses it before it starts.
     pub fn with_max_memory(self, bytes: u64) -> Self {
+        let bytes = bytes.min(MOST_MEMORY);
         let engine = self.0.engine.with_scratch_limit(bytes / SCRATCH_SHARE);
         Self(Arc::new(Settings { max_memory: Some(bytes), engine, ..self.settings() }))
     }
@@ -170,6 +175,9 @@ impl Context {
         job: &str,
         least_gap: Option<Duration>,
     ) -> Result<Self> {
+        if !HAS_SYSTEM {
+            return Err(Error::input("a checkpoint needs files, which WebAssembly lacks"));
+        }
         let store =
             Store::open(folder.as_ref(), job, least_gap.unwrap_or(Duration::from_millis(250)))?;
         Ok(Self(Arc::new(Settings { checkpoint: Some(Arc::new(store)), ..self.settings() })))
@@ -239,7 +247,7 @@ impl Context {
     }
 
     pub(crate) fn memory_limit(&self) -> f64 {
-        self.0.max_memory.unwrap_or_else(ramalog_arith::available_memory) as f64
+        self.0.max_memory.unwrap_or_else(ramalog_arith::available_memory).min(MOST_MEMORY) as f64
     }
 
     /// Whether a job may use `bytes`.
@@ -280,7 +288,7 @@ impl Context {
     }
 
     pub(crate) fn swap_folder(&self) -> Option<&Path> {
-        self.0.swap.as_deref()
+        self.0.swap.as_deref().filter(|_| HAS_SYSTEM)
     }
 
     pub(crate) fn checkpoint(&self) -> Option<&Store> {
@@ -321,9 +329,10 @@ impl Context {
     /// Runs `job` and reports its time under `name`.
     pub(crate) fn phase<T>(&self, name: impl std::fmt::Display, job: impl FnOnce() -> T) -> T {
         let Some(listener) = &self.0.listener else { return job() };
-        let start = Instant::now();
+        let start = HAS_SYSTEM.then(Instant::now);
         let result = job();
-        listener(Event::Finished(&name.to_string(), start.elapsed()));
+        let time = start.map_or(Duration::ZERO, |start| start.elapsed());
+        listener(Event::Finished(&name.to_string(), time));
         result
     }
 

@@ -3,7 +3,7 @@
 use super::request::{Check, Items, Request};
 use super::value::Value;
 use super::verify::Opinions;
-use crate::context::{Context, Event};
+use crate::context::{Context, Event, HAS_SYSTEM};
 use crate::cost::Estimate;
 use crate::error::Result;
 use crate::expr::Argument;
@@ -152,7 +152,7 @@ impl Cost {
         } else {
             bytes += (count - 1.0) * value + inputs;
         }
-        let is_tight = !context.has_memory(bytes + batch + held);
+        let is_tight = HAS_SYSTEM && !context.has_memory(bytes + batch + held);
         let (bytes, disk_bytes) =
             if is_tight { (bytes, held) } else { (bytes + batch + held, 0.0) };
         Self {

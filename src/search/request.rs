@@ -7,7 +7,7 @@ use super::monte_carlo::Sampling;
 use super::region::Region;
 use super::sieve::MAX_LANES;
 use super::{brute, exact, milp, monte_carlo};
-use crate::context::{Context, Event};
+use crate::context::{Context, Event, HAS_SYSTEM};
 use crate::error::{Error, Result};
 use crate::formula::{Base, Formula, Gaussian, Method, abridged, is_prime, two_squares};
 use crate::lattice::{Best, Goal, MAX_BITS, Ranking, Space};
@@ -258,6 +258,9 @@ impl Search {
 
     /// Checks the settings and the base.
     pub(super) fn goal(&self) -> Result<Goal> {
+        if !HAS_SYSTEM {
+            return Err(Error::input("a search needs a clock, which WebAssembly lacks"));
+        }
         let base = self.base.clone()?;
         check_count(base.len())?;
         self.check_settings()?;

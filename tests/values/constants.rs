@@ -156,6 +156,7 @@ fn progress_adds_up_and_the_memory_limit_holds() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "needs files")]
 fn a_cancelled_run_goes_on_from_its_checkpoint() {
     for expression in ["pi", "e", "zeta3", "catalan", "lemniscate", "euler", "gamma(2/7)"] {
         let (folder, job) =

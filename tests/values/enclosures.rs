@@ -103,6 +103,7 @@ fn the_summary_has_the_residue_and_the_last_digits() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "needs threads")]
 fn one_context_on_many_threads() {
     let context = Context::new();
     let digits = |n: u32| context.log(n, Digits(20_000)).unwrap().to_decimal(Round::Zero).unwrap();

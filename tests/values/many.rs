@@ -103,6 +103,7 @@ fn digits_added_in_decimal_are_correctly_rounded() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "needs files")]
 fn results_wait_on_disk_when_memory_is_short() {
     let jobs = [Job::primes(Function::Log, 13), Job::range(2..=30), job("atan 2 3 1/7 2")];
     for job in jobs.map(|job| job.unwrap().precision(Digits(20_000))) {

@@ -59,9 +59,9 @@ fn wrong_missing_and_damaged_results_are_refused() {
 
 #[test]
 fn a_kept_piece_and_a_kept_result_merge_to_the_right_digits() {
-    let read = |name: &str| std::fs::read(format!("tests/samples/log2.{name}")).unwrap();
-    let first = Piece::from_bytes(&read("piece")).unwrap().run(&Context::new()).unwrap();
-    let results = [first, PieceResult::from_bytes(&read("result")).unwrap()];
+    let piece = Piece::from_bytes(include_bytes!("../samples/log2.piece")).unwrap();
+    let kept = PieceResult::from_bytes(include_bytes!("../samples/log2.result")).unwrap();
+    let results = [piece.run(&Context::new()).unwrap(), kept];
     let lines = merged(&job("log 2 --digits 10000").unwrap(), &results).unwrap();
     assert!(lines[0].ends_with("1359655560"));
 }

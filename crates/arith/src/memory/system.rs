@@ -110,10 +110,10 @@ pub fn free_memory() -> u64 {
     bytes.min(isize::MAX as u64)
 }
 
-/// WebAssembly does not tell. It can address 4 GiB, of which half is left for gaps.
+/// WebAssembly does not tell. It can address 4 GiB and gives nothing back, so most is left for gaps.
 #[cfg(not(any(unix, windows)))]
 pub fn free_memory() -> u64 {
-    UNKNOWN / 2
+    UNKNOWN / 4
 }
 
 /// What is assumed where the system does not tell.
