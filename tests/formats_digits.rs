@@ -90,9 +90,7 @@ fn text_may_have_any_layout() {
             }
         }
     }
-    if cfg!(unix) {
-        assert_eq!(folder.run_with_input("check - pi", PI).status, Some(0));
-    }
+    assert_eq!(folder.run_with_input("check - pi", PI).status, Some(0));
 }
 
 #[test]

@@ -1,5 +1,5 @@
 //! Runs that are stopped and resumed, and the same digits under every setting.
-#![cfg(all(feature = "cli", unix))]
+#![cfg(feature = "cli")]
 
 mod common;
 
@@ -113,9 +113,10 @@ fn a_run_that_is_killed_after_every_save_gives_the_right_digits() {
         let mut child = until_a_save(&folder, &format!("{line} --kernel {kernel} -j {threads}"));
         if child.try_wait().unwrap().is_none() {
             std::thread::sleep(Duration::from_millis(kills as u64 % 4));
-            signal(&child, if kills % 3 == 2 { "INT" } else { "KILL" });
+            if cfg!(unix) && kills % 3 == 2 { signal(&child, "INT") } else { child.kill().unwrap() }
         }
-        assert!(matches!(child.wait().unwrap().code(), None | Some(0 | 130)));
+        let (status, killed) = (child.wait().unwrap().code(), cfg!(windows).then_some(1));
+        assert!(status == killed || matches!(status, Some(0 | 130)));
         kills += 1;
     }
     assert!(kills > 1 && folder.read("out") == folder.output("log 10 -d 1e6"));
@@ -175,6 +176,22 @@ fn a_kept_checkpoint_is_resumed() {
 }
 
 #[test]
+#[cfg(windows)]
+fn a_save_waits_for_a_program_that_holds_the_one_before() {
+    let folder = Folder::new();
+    let saves = folder.path("saves");
+    resumable(&saves, 100_000, 0.6).0.unwrap_err();
+    let held: Vec<_> = pieces(&saves).iter().map(|(path, _)| common::held_open(path)).collect();
+    assert!(held.len() > 1);
+    let run = std::thread::spawn(move || resumable(&saves, 100_000, 2.0).0);
+    std::thread::sleep(Duration::from_secs(2));
+    drop(held);
+    assert!(run.join().unwrap().unwrap()[..10_002].ends_with(ending("log 2", 10_000)));
+    assert_eq!(pieces(&folder.path("saves")).len(), 1);
+}
+
+#[test]
+#[cfg(unix)]
 fn a_full_disk_stops_the_run_and_the_same_command_resumes() {
     let (folder, line) = (Folder::new(), "log 2 -d 1e5 --checkpoint saves --checkpoint-every 0");
     let script = format!("trap '' XFSZ; ulimit -f 30; exec \"$0\" {line}");
@@ -193,8 +210,11 @@ fn a_folder_in_use_or_of_another_job_is_left_untouched() {
     let (folder, line) =
         (Folder::new(), "log 2 -d 3e7 -j 1 --checkpoint saves --checkpoint-every 0");
     let mut child = until_a_save(&folder, line);
-    signal(&child, "STOP");
+    if cfg!(unix) {
+        signal(&child, "STOP");
+    }
     folder.fails(line, 2, "another run is using it");
+    folder.fails("log 3 --checkpoint saves", 2, "belongs to another job");
     child.kill().and_then(|()| child.wait()).unwrap();
 
     let before = pieces(&folder.path("saves"));

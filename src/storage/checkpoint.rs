@@ -82,6 +82,26 @@ fn sync_names(folder: &Path) -> io::Result<()> {
     synced.or_else(|e| if matches!(e.kind(), InvalidInput | Unsupported) { Ok(()) } else { Err(e) })
 }
 
+/// Renames or removes with `change`. Windows refuses that while another program, such as a virus
+/// scanner, holds the file open, so there it is tried again for ten seconds.
+fn patiently(change: impl Fn() -> io::Result<()>) -> io::Result<()> {
+    /// `ERROR_ACCESS_DENIED` and `ERROR_SHARING_VIOLATION`.
+    const HELD: [Option<i32>; 2] = [Some(5), Some(32)];
+    for _ in 0..200 {
+        match change() {
+            Err(cause) if cfg!(windows) && HELD.contains(&cause.raw_os_error()) => {
+                std::thread::sleep(Duration::from_millis(50));
+            }
+            result => return result,
+        }
+    }
+    change()
+}
+
+fn remove(path: impl AsRef<Path>) -> io::Result<()> {
+    patiently(|| fs::remove_file(&path))
+}
+
 impl Store {
     /// Takes `folder` for `job`. A folder of another job, or of a live run, is refused untouched.
     pub(crate) fn open(folder: &Path, job: &str, least_gap: Duration) -> Result<Self> {
@@ -92,8 +112,9 @@ impl Store {
         let found = entries(folder).map_err(failed)?;
         if let Some(other) = found.iter().find(|&path| is_ours(path, &["job"]) && *path != job_path)
         {
+            // On Windows the lock of a live run keeps readers out.
             let other: String = fs::read_to_string(other)
-                .unwrap_or_default()
+                .unwrap_or_else(|_| "perhaps still running".into())
                 .chars()
                 .filter(|c| !c.is_control())
                 .take(200)
@@ -123,7 +144,7 @@ impl Store {
         found
             .iter()
             .filter(|path| is_ours(path, &[UNFINISHED]))
-            .try_for_each(fs::remove_file)
+            .try_for_each(remove)
             .map_err(failed)?;
         job_file.set_len(0).and_then(|()| writeln!(job_file, "{job}")).map_err(failed)?;
         // The folder itself may be new. Its parent need not be readable.
@@ -211,14 +232,15 @@ impl Store {
             let (folder, path) = (self.folder.clone(), self.path(name));
             let commit = move || {
                 file.as_file().sync_data()?;
-                file.persist(&path)?;
+                let file = file.into_temp_path().keep()?;
+                patiently(|| fs::rename(&file, &path))?;
                 // The parts go only when the piece that replaces them is safe.
                 sync_names(&folder)?;
                 let is_replaced = |other: &PathBuf| {
                     is_ours(other, &[PART])
                         && other.with_extension("").with_extension(PIECE) == path
                 };
-                entries(&folder)?.into_iter().filter(is_replaced).try_for_each(fs::remove_file)
+                entries(&folder)?.into_iter().filter(is_replaced).try_for_each(remove)
             };
             *saving = Saving {
                 last: Instant::now(),
@@ -252,8 +274,8 @@ impl Store {
             entries(&self.folder)?
                 .iter()
                 .filter(|path| is_ours(path, &[PIECE, PART]))
-                .try_for_each(fs::remove_file)?;
-            fs::remove_file(&self.job_path)
+                .try_for_each(remove)?;
+            remove(&self.job_path)
         };
         clear().map_err(|cause| Error::failure(cause.to_string()).about(about(&self.folder)))
     }

@@ -4,6 +4,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod expressions;
+mod files;
 mod lists;
 mod manual;
 #[cfg(target_os = "linux")]

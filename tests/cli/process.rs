@@ -1,4 +1,4 @@
-//! The program among files, pipes and signals.
+//! The program among the links, pipes and signals of Unix.
 
 use crate::common::program::Folder;
 use crate::common::*;
@@ -13,16 +13,11 @@ fn interrupt(child: &Child) {
 }
 
 #[test]
-fn a_file_is_replaced_whole_and_keeps_its_mode() {
+fn a_replaced_file_keeps_its_mode() {
     let folder = Folder::new();
     folder.write("out", "old");
     fs::set_permissions(folder.path("out"), Permissions::from_mode(0o640)).unwrap();
-    folder.fails("log 0 -o out", 2, "log");
-    assert_eq!(folder.read("out"), "old");
-
-    assert_eq!(folder.output("log 2 -d 60 -o out"), "");
-    assert_eq!(folder.read("out"), format!("{LOG_2}\n"));
-    assert_eq!(folder.names(), ["out"]);
+    folder.output("log 2 -o out");
     let mode = |name| fs::metadata(folder.path(name)).unwrap().permissions().mode() & 0o777;
     assert_eq!(mode("out"), 0o640);
 
@@ -32,53 +27,11 @@ fn a_file_is_replaced_whole_and_keeps_its_mode() {
 }
 
 #[test]
-fn no_input_is_overwritten_under_any_name() {
-    let folder = Folder::new();
-    folder.output("formula log 2 -o f.json");
-    folder.write("f", "3.14");
-    fs::create_dir(folder.path("blocks")).unwrap();
-    folder.output("pi -o blocks/0.ycd");
-    symlink("f", folder.path("soft")).unwrap();
-    fs::hard_link(folder.path("f"), folder.path("hard")).unwrap();
-    for line in [
-        "check f pi -o f",
-        "check blocks pi -o blocks/0.ycd",
-        "check f eval f.json -o f.json",
-        "log -i f -o ./f",
-        "atan -i f.json -i soft -o hard",
-        "exp -i hard -o soft",
-        "sin -i - -o f < f",
-        "eval f.json -o f.json",
-        "formula log 2 --formula f.json -o f.json",
-    ] {
-        let run = folder.shell(&format!("ramalog {line}"));
-        assert!(
-            run.status == Some(2) && run.err.contains("is also an input"),
-            "{line}: {}",
-            run.err
-        );
-    }
-    assert_eq!(folder.read("f"), "3.14");
-    folder.output("log -i f -o f.json");
-}
-
-#[test]
 fn a_line_break_in_a_file_name_stays_out_of_the_row() {
     let folder = Folder::new();
     folder.write("a\nb.cfg", "{Formula : 3}");
     let csv = folder.shell("ramalog eval a?b.cfg -d 1 --format csv").out;
     assert_eq!(csv, "name,argument,value\na b.cfg,,3.0\n");
-}
-
-#[test]
-fn a_bad_path_is_reported_before_the_computation() {
-    let folder = Folder::new();
-    fs::create_dir(folder.path("folder")).unwrap();
-    folder.write("file", "");
-    for path in ["missing/out", "folder", "new/", "file/out", &"n".repeat(300)] {
-        folder.fails(&format!("log 2 -d 1e9 -o {path}"), 1, &format!("cannot write {path}: "));
-    }
-    assert_eq!(folder.names(), ["file", "folder"]);
 }
 
 #[test]
@@ -111,18 +64,6 @@ fn a_full_disk_leaves_no_part_of_a_file() {
     assert_eq!(output.status.code(), Some(1));
     assert!(output.stderr.starts_with(b"ramalog: cannot write out: "));
     assert_eq!((folder.names(), folder.read("out")), (vec!["out".into()], "old".into()));
-}
-
-#[test]
-fn a_closed_pipe_ends_the_program_quietly() {
-    let mut command = Folder::new().command("log --range 2..100000");
-    let command = command.current_dir(".").stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = command.spawn().unwrap();
-    let mut start = [0; 12];
-    child.stdout.take().unwrap().read_exact(&mut start).unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert_eq!(start, cut(LOG_2, 10).as_bytes());
-    assert_eq!((output.status.code(), &*output.stderr), (Some(0), &b""[..]));
 }
 
 #[test]

@@ -24,6 +24,13 @@ pub fn sample(name: &str) -> String {
     format!("{}/tests/samples/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
+/// Opens a file as most programs on Windows do: others may read and write it, but not replace it.
+#[cfg(windows)]
+pub fn held_open(path: &std::path::Path) -> std::fs::File {
+    use std::os::windows::fs::OpenOptionsExt;
+    std::fs::File::options().read(true).share_mode(3).open(path).unwrap()
+}
+
 /// `text` as various systems save it.
 pub fn encodings(text: &str) -> Vec<Vec<u8>> {
     let marked = format!("\u{FEFF}{}", text.replace('\n', "\r\n"));

@@ -45,7 +45,7 @@ pub fn run(cli: &Cli, cancel: &Cancel) -> Result<()> {
         }
         Command::Check { file, request } => {
             let (jobs, identity) = request.jobs(options, &context)?;
-            let (job, digits) = (jobs.single("check")?, DigitFile::open(readable(file))?);
+            let (job, digits) = (jobs.single("check")?, DigitFile::open(&*readable(file)?)?);
             let identity = format!("check {} places of {}", digits.places().end(), identity.text());
             context = with_checkpoint(context, options, identity)?;
             let verdict = digits.compare(job, options.radix.map(Into::into), &context)?;

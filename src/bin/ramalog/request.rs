@@ -37,7 +37,7 @@ impl Identity {
             memory::require(memory::formula_bytes(&contents), options.max_memory).map_err(named)?;
             self.checksum.update(&contents);
         }
-        FormulaFile::open(readable(path))
+        FormulaFile::open(&*readable(path)?)
     }
 
     pub fn text(self) -> String {
@@ -194,7 +194,14 @@ impl List {
     }
 }
 
-/// The path, with `-` for standard input where the system has a name for that.
-pub fn readable(path: &Path) -> &Path {
-    if cfg!(unix) && path == "-" { Path::new("/dev/stdin") } else { path }
+/// The path, with a name for standard input in place of `-`. Windows has none, so there it is a copy's.
+pub fn readable(path: &Path) -> Result<Box<dyn AsRef<Path> + '_>> {
+    if path != "-" {
+        return Ok(Box::new(path));
+    } else if cfg!(unix) {
+        return Ok(Box::new("/dev/stdin"));
+    }
+    let mut copy = tempfile::NamedTempFile::new().map_err(failure)?;
+    std::io::copy(&mut std::io::stdin(), &mut copy).map_err(failure)?;
+    Ok(Box::new(copy))
 }
