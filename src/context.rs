@@ -2,7 +2,7 @@
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::storage::checkpoint::{Name, Store};
-use ramalog_arith::Engine;
+use ramalog_arith::{Engine, show_bytes};
 use std::any::Any;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -260,7 +260,8 @@ impl Context {
         if self.has_memory(bytes) {
             return Ok(());
         }
-        let (needed, limit) = (size(bytes, f64::ceil), size(self.memory_limit(), f64::floor));
+        let (needed, limit) =
+            (show_bytes(bytes, f64::ceil), show_bytes(self.memory_limit(), f64::floor));
         let which = if self.0.max_memory.is_some() { "allowed" } else { "free" };
         Err(Error::new(
             ErrorKind::Memory,
@@ -281,6 +282,11 @@ impl Context {
         } else {
             self.memory_limit() / SCRATCH_SHARE as f64
         }
+    }
+
+    /// The least limit that holds `bytes`, and what it leaves to a convolution that could use `scratch`.
+    pub(crate) fn least_limit(bytes: f64, scratch: f64) -> f64 {
+        bytes + scratch.min(bytes / (SCRATCH_SHARE - 1) as f64)
     }
 
     pub(crate) fn has_memory_limit(&self) -> bool {
@@ -344,14 +350,5 @@ impl Context {
             kept.push(value.clone());
             value
         })
-    }
-}
-
-/// A number of bytes to three or four digits, `rounded` up or down.
-fn size(bytes: f64, rounded: fn(f64) -> f64) -> String {
-    let units = [(1e15, "PB"), (1e12, "TB"), (1e9, "GB")];
-    match units.into_iter().find(|&(unit, _)| bytes >= unit) {
-        Some((unit, name)) => format!("{} {name}", rounded(bytes / unit * 100.0) / 100.0),
-        None => format!("{} MB", rounded(bytes / 1e6)),
     }
 }

@@ -16,10 +16,6 @@ fn values(job: Job, precision: Precision, context: Option<&Context>) -> Result<V
     job.precision(precision).enclosures(&context.cloned().unwrap_or_default())
 }
 
-fn only_value(job: Job, precision: Precision, context: Option<&Context>) -> Result<Enclosure> {
-    Ok(values(job, precision, context)?.swap_remove(0))
-}
-
 /// Makes a plain call, which has no context, and the method of [`Context`].
 macro_rules! call {
     (
@@ -45,7 +41,7 @@ macro_rules! call {
 /// The value of one call.
 macro_rules! value {
     ($precision:ident, $context:ident, $name:literal) => {
-        only_value(Job::call($name, [0; 0])?, $precision, $context)
+        Enclosure::one(Value::constant(symbol($name, 0)), $precision, $context)
     };
     ($precision:ident, $context:ident, $name:literal, $x:ident) => {{
         // Finding it by name takes as long as a short value.
@@ -54,7 +50,7 @@ macro_rules! value {
         Enclosure::one(Value::Call(function, $x.into_argument()?), $precision, $context)
     }};
     ($precision:ident, $context:ident, $name:literal $(, $x:ident)*) => {
-        only_value(Job::calc([Expr::call($name, [$($x.into_argument()?),*])?])?, $precision, $context)
+        Enclosure::one(Value::Whole(Expr::call($name, [$($x.into_argument()?),*])?.into()), $precision, $context)
     };
 }
 
@@ -99,7 +95,7 @@ call! {
     /// function's domain, and a size or a precision beyond its limit; the message shows the place.
     /// `Memory` if the computation does not fit, and `Interrupted` if its context is cancelled.
     calc(expression: impl IntoArgument) -> Enclosure =
-        |precision, context| only_value(Job::calc([expression])?, precision, context)
+        |precision, context| Enclosure::one(Value::Whole(expression.into_argument()?), precision, context)
 }
 
 call! {

@@ -70,7 +70,7 @@ impl Enclosure {
         };
         let Some(ball) = short::ball(&value, precision, Radix::Decimal, 1, context) else {
             let context = context.cloned().unwrap_or_default();
-            return Ok(Self::all(&request(value.checked()?), &context)?.swap_remove(0));
+            return Ok(Self::all(&request(value), &context)?.swap_remove(0));
         };
         let context = context.cloned().map_or_else(OnceLock::new, OnceLock::from);
         Ok(Self { ball, request: request(value), index: 0, context })
@@ -146,7 +146,7 @@ impl Enclosure {
     pub fn contains(&self, x: impl IntoArgument) -> Result<bool> {
         let (x, engine) = (Value::Whole(x.into_argument()?), self.context().engine());
         let Some(radius) = self.radius_log2() else {
-            let graph = &mut Graph::new(self.context());
+            let graph = &mut Graph::new(self.context(), 0.0);
             let x = x.add_to(graph)?;
             return Ok(graph
                 .rational(x)

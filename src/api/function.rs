@@ -1,5 +1,6 @@
 //! The functions that have many-valued jobs of their own, as an enum.
 
+use crate::context::Context;
 use crate::error::Result;
 use crate::expr::Argument;
 use crate::functions::{Symbol, symbol};
@@ -60,6 +61,6 @@ impl Function {
     ///
     /// Refuses an argument outside the function's domain or beyond its limit.
     pub fn check(self, argument: &Argument) -> Result<()> {
-        Value::Call(self.symbol(), argument.clone()).checked().map(drop)
+        Value::Call(self.symbol(), argument.clone()).check(&Context::new())
     }
 }

@@ -36,15 +36,15 @@ impl Job {
         arguments: impl IntoIterator<Item: IntoArgument>,
         value: impl Fn(Argument) -> Value,
     ) -> Result<Self> {
-        let values = arguments.into_iter().map(|x| value(x.into_argument()?).checked());
-        Ok(Self(Request::list(values.collect::<Result<_>>()?)))
+        Request::checked(arguments.into_iter().map(|x| x.into_argument().map(&value))).map(Self)
     }
 
     /// The values of `function` at `arguments`.
     ///
     /// # Errors
     ///
-    /// Refuses the first argument that cannot be read, or lies outside the domain.
+    /// Refuses the first argument that cannot be read, or lies outside the domain. One that is very
+    /// long is left to [`Job::check`] or the run, which know the memory limit.
     pub fn new(
         function: Function,
         arguments: impl IntoIterator<Item: IntoArgument>,
@@ -89,6 +89,7 @@ impl Job {
     /// # Errors
     ///
     /// Refuses the first expression that cannot be read or is no real number, and shows the place.
+    /// One that is very long is left to [`Job::check`] or the run, which know the memory limit.
     pub fn calc(expressions: impl IntoIterator<Item: IntoArgument>) -> Result<Self> {
         Self::checked(expressions, Value::Whole)
     }
@@ -197,6 +198,24 @@ impl Job {
     /// Refuses a formula unless exact arithmetic proves that its series give the values.
     pub fn using(self, formula: Formula) -> Result<Self> {
         formula::using(self.0, formula).map(Self)
+    }
+
+    /// Checks the arguments that were too long to be checked without a memory limit: those of some
+    /// thousand parts, or with exact numbers or proofs of some 10^5 digits. A run does so too, but
+    /// may have handed over other values by then.
+    ///
+    /// ```
+    /// # use ramalog::*;
+    /// let job = Job::calc(["log(1 - 200000!)"])?;
+    /// assert_eq!(job.check(&Context::new()).unwrap_err().kind(), ErrorKind::Input);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Refuses an argument that is outside the domain, or whose exact arithmetic does not fit the memory.
+    pub fn check(&self, context: &Context) -> Result<()> {
+        self.0.finish_checks(context)
     }
 
     /// The number of values.

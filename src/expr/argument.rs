@@ -2,7 +2,7 @@
 
 use super::parse::{as_number, find, parse};
 use super::place::shortened;
-use super::tree::{Expr, Term, write_exact};
+use super::tree::{BYTES_PER_PART, Expr, Term, write_exact};
 use crate::ball::Ball;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Id};
@@ -15,8 +15,9 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-/// What a part of an expression takes, with its node and its steps (measured on long sums).
-const BYTES_PER_PART: u64 = 1000;
+/// The peak for each character of a long number while it is read: its line, its text, its digits
+/// and their conversion.
+const BYTES_PER_CHARACTER: u64 = 6;
 
 #[derive(Clone)]
 enum Form {
@@ -65,6 +66,15 @@ impl Argument {
         Ok(Self::exact(Exact::new(negative, Nat::from_limbs(numerator), denominator, twos, 0)))
     }
 
+    /// About the memory that it takes to parse `text` and to hold the argument in a job.
+    ///
+    /// Parsing has no [`Context`](crate::Context), so ask this first if a text may be too long for a limit.
+    pub fn bytes_for(text: &str) -> u64 {
+        let is_sign = |byte: &u8| b"+-*/^!(,".contains(byte) || !byte.is_ascii();
+        let signs = text.bytes().filter(is_sign).count() as u64;
+        BYTES_PER_CHARACTER * text.len() as u64 + BYTES_PER_PART * signs
+    }
+
     pub(crate) fn exact(x: Exact) -> Self {
         Self { form: Form::Exact(Arc::new(x)), text: None }
     }
@@ -94,9 +104,8 @@ impl Argument {
     pub(crate) fn bytes(&self) -> u64 {
         let text = self.text.as_ref().map_or(0, |text| text.len() as u64);
         match &self.form {
-            Form::Exact(x) => text + (x.numerator.bit_len() + x.denominator.bit_len()) / 8,
-            // The size of one built in Rust may count its shared parts over and over.
-            Form::Expression(x) => text + text / 2 + BYTES_PER_PART * x.size().min(text.max(1)),
+            Form::Exact(x) => text + x.bytes(),
+            Form::Expression(x) => text + text / 2 + x.bytes(),
         }
     }
 

@@ -12,4 +12,4 @@ pub use argument::{Argument, IntoArgument};
 pub(crate) use parse::find;
 pub(crate) use place::Place;
 pub use tree::Expr;
-pub(crate) use tree::Term;
+pub(crate) use tree::{BYTES_PER_PART, Term};

@@ -5,9 +5,14 @@ use crate::ball::Ball;
 use crate::functions::{Symbol, symbol};
 use crate::number::{Exact, single_thread};
 use crate::series::Series;
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 
+/// What a part takes, with its node and its steps (measured on sums of 20,000 to 200,000 terms).
+pub(crate) const BYTES_PER_PART: u64 = 1100;
+/// In a larger expression it matters that a shared part is stored once.
+const MAX_UNCOUNTED_PARTS: u64 = 100;
 /// A larger expression is described, not written out.
 const MAX_WRITTEN_PARTS: u64 = 1000;
 /// The same for a longer number.
@@ -113,9 +118,19 @@ impl Expr {
         }
     }
 
-    /// The number of parts, where a shared one counts each time.
-    pub(super) fn size(&self) -> u64 {
-        self.0.size
+    /// About the memory that its parts take until they are computed, their numbers apart.
+    pub(crate) fn bytes(&self) -> u64 {
+        if self.0.size <= MAX_UNCOUNTED_PARTS {
+            return BYTES_PER_PART * self.0.size;
+        }
+        let (mut shared, mut open, mut count) = (HashSet::new(), vec![&self.0], 0);
+        while let Some(part) = open.pop() {
+            if Arc::strong_count(part) == 1 || shared.insert(Arc::as_ptr(part)) {
+                open.extend(part.operands.iter().map(|(x, _)| &x.0));
+                count += 1;
+            }
+        }
+        BYTES_PER_PART * count
     }
 
     /// Writes an operand, in brackets unless it is a call or a natural number.

@@ -5,7 +5,7 @@ use crate::api::Job;
 use crate::ball::Ball;
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result};
-use crate::expr::Expr;
+use crate::expr::{BYTES_PER_PART, Expr};
 use crate::formula::Formula;
 use crate::graph::Graph;
 use crate::job::{self, Request, Value};
@@ -13,6 +13,9 @@ use dashu_base::BitTest;
 use std::path::Path;
 
 const MAX_Y_CRUNCHER_BYTES: u64 = 1 << 20;
+
+/// What an entry of a file takes once it is parsed, unless it is a bracket.
+const BYTES_PER_ENTRY: u64 = 200;
 
 /// The precision at which series with no known sum are compared with the base.
 const TRIAL_BITS: u64 = 256;
@@ -35,6 +38,15 @@ enum Contents {
 impl FormulaFile {
     /// The size of the largest file that is read. One of y-cruncher's may have a 64th of it.
     pub const MAX_BYTES: u64 = 64 << 20;
+
+    /// About the memory that it takes to read a file with these `contents` and to make a job of it.
+    pub fn bytes_for(contents: &[u8]) -> u64 {
+        let brackets = contents.iter().filter(|byte| b"{[".contains(byte)).count() as u64;
+        let entries = contents.split(|byte| b", \t\r\n".contains(byte)).filter(|it| !it.is_empty());
+        3 * contents.len() as u64
+            + BYTES_PER_PART * brackets
+            + BYTES_PER_ENTRY * entries.count() as u64
+    }
 
     /// Reads the file at `path`. Its contents tell the format.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
@@ -65,7 +77,8 @@ impl FormulaFile {
                 Job::of_formula(formula.clone())
             }
             Contents::YCruncher(name, value) => {
-                value.add_to(&mut Graph::new(context)).map_err(|error| self.named(error))?;
+                let graph = &mut Graph::new(context, value.bytes() as f64);
+                value.add_to(graph).map_err(|error| self.named(error))?;
                 let name = name.as_deref().unwrap_or(&self.name);
                 Ok(Job(Request::list([Value::Named(name.into(), value.clone())].into())))
             }

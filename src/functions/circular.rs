@@ -97,7 +97,7 @@ fn shifted_cosine(graph: &mut Graph, x: Id, quarters: u8) -> Result<Id> {
         return at_quarter(graph, x, quarters);
     }
     let (mut turns, rest): (Vec<_>, Vec<_>) =
-        graph.terms(x).into_iter().partition(|&(_, term)| graph.role(term) == Role::Pi);
+        graph.terms(x)?.into_iter().partition(|&(_, term)| graph.role(term) == Role::Pi);
     let are_arctangents = rest.iter().all(|&(_, term)| graph.role(term) == Role::Atan);
     let mut turn = if turns.len() == 1 { turns.pop().map(|(weight, _)| weight) } else { None };
     let mut rest = if turn.is_some() { graph.sum(rest)? } else { x };
@@ -153,7 +153,7 @@ fn sign_at(quarters: u8) -> i64 {
 /// `cos(x + quarters * pi/2)`, for an `x` with no part that is worth reducing.
 fn at_quarter(graph: &mut Graph, x: Id, quarters: u8) -> Result<Id> {
     let is_sine = quarters % 2 == 1;
-    let terms = if graph.rational(x).is_some() { Vec::new() } else { graph.terms(x) };
+    let terms = if graph.rational(x).is_some() { Vec::new() } else { graph.terms(x)? };
     let is_few = (1..=MAX_ARCTANGENTS).contains(&terms.len());
     let value = if is_zero(graph, x) {
         graph.integer(i64::from(!is_sine))?

@@ -41,7 +41,7 @@ pub(super) fn exp(graph: &mut Graph, x: Id) -> Result<Id> {
     }
     // exp(r log y + z) = y^r exp(z)
     let (mut powers, mut rest) = (Vec::new(), Vec::new());
-    for (weight, term) in graph.rational(x).map_or_else(|| graph.terms(x), |_| Vec::new()) {
+    for (weight, term) in graph.rational(x).map_or_else(|| graph.terms(x), |_| Ok(Vec::new()))? {
         let exponent = weight.short_ratio(128, graph.engine()).filter(is_short_exponent);
         match graph.operand_of(Role::Log, term).zip(exponent) {
             Some(power) => powers.push(power),
@@ -61,7 +61,7 @@ pub(super) fn exp(graph: &mut Graph, x: Id) -> Result<Id> {
     }
     let value = graph.call(&Exp, &[x])?;
     let near = next_to_zero(graph, x, 1)?;
-    let value = graph.with_near(value, near);
+    let value = graph.with_near(value, near)?;
     tiny::next_to_one(graph, value, x, Next::Plus(1))
 }
 

@@ -7,15 +7,11 @@ use super::constants::{lemniscate, pi};
 use super::gamma_series::{AtFraction, AtThird};
 use super::power::{MAX_FACTORIAL, factorial};
 use super::symbol::make_symbols;
-use crate::ball::to_nat;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Id, ONE};
-use crate::number::Exact;
 use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
-use ramalog_arith::{Engine, Nat};
-use std::ops::Range;
 
 macro_rules! entries {
     ($make:ident) => {
@@ -65,25 +61,11 @@ fn gamma(graph: &mut Graph, argument: Id) -> Result<Id> {
         return Err(too_long());
     }
     let fraction = x - RBig::from(whole);
-    let engine = graph.engine();
-    let above = rising(&fraction, whole.min(0)..whole.max(0), engine);
-    let below = engine.pow(&to_nat(fraction.denominator()), whole.unsigned_abs());
-    let factor = Exact::new(whole < 0 && whole % 2 != 0, above, below, 0, 0);
+    let factor = graph.folder.rising(&fraction, whole.min(0)..whole.max(0))?;
+    let factor = if whole < 0 && whole % 2 != 0 { factor.negated() } else { factor };
     let value = at_fraction(graph, &fraction)?;
     graph.folder.make_room_for(&factor);
     graph.sum([(if whole < 0 { factor.reciprocal() } else { factor }, value)])
-}
-
-/// The product of `|p + k q|` over `steps`, for the fraction `p/q`.
-fn rising(fraction: &RBig, steps: Range<i64>, engine: &Engine) -> Nat {
-    if steps.end - steps.start <= 16 {
-        let factors = steps.map(|k| fraction.numerator() + IBig::from(k) * fraction.denominator());
-        return to_nat(&factors.product::<IBig>().unsigned_abs());
-    }
-    let middle = steps.start.midpoint(steps.end);
-    let [left, right] =
-        [steps.start..middle, middle..steps.end].map(|it| rising(fraction, it, engine));
-    engine.mul(&left, &right)
 }
 
 /// The value at a fraction between 0 and 1.

@@ -92,7 +92,7 @@ fn tanh(graph: &mut Graph, x: Id) -> Result<Id> {
     let side = if sign < 0 { Ordering::Greater } else { Ordering::Less };
     let near = next_to_zero(graph, exponent, 2)?;
     let near = near.map(|near| Near { point: Exact::quotient(sign, 1), side, ..near });
-    let value = graph.with_near(value, near);
+    let value = graph.with_near(value, near)?;
     let value = graph.with_origin(value, "tanh", x);
     tiny::next_to_argument(graph, value, x, Next::Minus(3))
 }

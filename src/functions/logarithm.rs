@@ -148,7 +148,7 @@ pub(crate) fn with_joined_logs(graph: &mut Graph, sum: Id) -> Result<Id> {
         return Ok(sum);
     }
     for (weight, group) in groups.into_values() {
-        for x in graph.folder.product(group) {
+        for x in graph.folder.product(group)? {
             let x = graph.number(x)?;
             others.push((weight.clone(), whole_log(graph, x)?));
         }

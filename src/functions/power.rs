@@ -120,7 +120,7 @@ pub(super) fn factorial(graph: &mut Graph, n: Id) -> Result<Id> {
     match whole_number(graph, n).filter(|&n| n <= MAX_FACTORIAL) {
         Some(0) => Ok(ONE),
         Some(n) => {
-            let value = graph.folder.factorial(n);
+            let value = graph.folder.rising(&RBig::ONE, 0..n as i64)?;
             graph.folder.make_room_for(&value);
             graph.number(value)
         }

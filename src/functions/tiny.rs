@@ -52,7 +52,7 @@ pub(super) fn next_to_argument(graph: &mut Graph, value: Id, x: Id, next: Next) 
         let (side, distance) = next.side_and_distance(sign, size);
         Near { point: Exact::clone(&point), side, distance }
     });
-    Ok(graph.with_near(value, near))
+    graph.with_near(value, near)
 }
 
 /// Notes that `value` is 1 and a `next` term, if `x` is tiny.
@@ -61,7 +61,7 @@ pub(super) fn next_to_one(graph: &mut Graph, value: Id, x: Id, next: Next) -> Re
         let (side, distance) = next.side_and_distance(sign, size);
         Near { point: Exact::integer(1), side, distance }
     });
-    Ok(graph.with_near(value, near))
+    graph.with_near(value, near)
 }
 
 /// The magnitude of a function that is like `x` near zero, and no larger than about 1.

@@ -7,7 +7,7 @@ use super::steps::{Input, Partial, Steps};
 use crate::ball::Ball;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::number::{Exact, Folder};
+use crate::number::{Account, Exact, Folder};
 use crate::series::Series;
 use ramalog_arith::Engine;
 use std::cell::Cell;
@@ -26,6 +26,9 @@ const MAX_FOLDED_BITS: u64 = 1 << 28;
 /// parts all look rational, as those of `sqrt(2 + sqrt(2 + ...))` do, would take quadratic time.
 const FIRST_EFFORT: i64 = 1 << 16;
 const EFFORT_PER_PART: i64 = 32;
+/// What a term of a sum takes beside its digits. A short sum is copied into the next, so a part of
+/// an expression can give rise to many.
+const BYTES_PER_TERM: u64 = 160;
 
 /// The index of a node.
 pub(crate) type Id = usize;
@@ -56,6 +59,17 @@ impl Node {
             Self::Product(factors) => factors.iter().map(|&(x, _)| x).collect(),
             Self::Root(x, _) => vec![*x],
             Self::Call(_, operands) => operands.clone(),
+        }
+    }
+
+    /// The bytes of its numbers, and of the longest. The steps of a sum have their own copies.
+    fn bytes(&self) -> (u64, u64) {
+        match self {
+            Self::Rational(x) => (x.bytes(), x.bytes()),
+            Self::Sum(terms) => terms.iter().fold((0, 0), |(all, longest), (weight, _)| {
+                (all + BYTES_PER_TERM + 2 * weight.bytes(), longest.max(weight.bytes()))
+            }),
+            _ => (0, 0),
         }
     }
 
@@ -107,9 +121,9 @@ pub(crate) struct Nodes {
 }
 
 impl Nodes {
-    pub(super) fn new(context: &Context) -> Self {
+    pub(super) fn new(context: &Context, account: Account) -> Self {
         let context = context.for_short_work();
-        let (folder, one) = (Folder::new(context.engine().clone()), Exact::integer(1));
+        let (folder, one) = (Folder::new(context.engine().clone(), account), Exact::integer(1));
         let one = Node::Rational(Arc::new(one));
         let ids = HashMap::from([(one.hash(), ONE)]);
         Self {
@@ -135,11 +149,13 @@ impl Nodes {
     /// Starts another expression, with its own allowance of long numbers and of effort.
     pub(crate) fn start_expression(&mut self) {
         (self.headroom, self.folded_bits, self.effort) = (0, 0, FIRST_EFFORT.into());
+        self.folder.account.release();
     }
 
     /// Starts another part of the expression.
     pub(crate) fn start_part(&mut self) {
         *self.effort.get_mut() += EFFORT_PER_PART;
+        self.folder.account.release();
     }
 
     /// Whether effort is left for a proof that is not needed to go on.
@@ -153,7 +169,8 @@ impl Nodes {
 
     /// Adds a node whose operands lie in its domain.
     pub(super) fn add(&mut self, node: Node) -> Result<Id> {
-        let mut key = node.hash();
+        let (mut key, (bytes, longest)) = (node.hash(), node.bytes());
+        self.folder.account.hold(0, longest)?;
         while let Some(&id) = self.ids.get(&key) {
             if self.nodes[id].equals(&node, self.engine()) {
                 return Ok(id);
@@ -164,6 +181,7 @@ impl Nodes {
                 break;
             }
         }
+        self.folder.account.hold(bytes, 0)?;
         let rough = if self.is_plain_node(&node) { None } else { Some(self.enclose(&node)?) };
         self.ids.insert(key, self.nodes.len());
         self.nodes.push(node);
@@ -279,8 +297,11 @@ impl Nodes {
         Ok(self.rough[id].insert(ball).clone())
     }
 
-    pub(super) fn improve(&mut self, id: Id, ball: Ball) {
+    pub(super) fn improve(&mut self, id: Id, ball: Ball) -> Result<()> {
+        let bits = |ball: &Ball| ball.mantissa().bit_len();
+        let growth = bits(&ball).saturating_sub(self.rough[id].as_deref().map_or(0, bits));
         self.rough[id] = Some(Arc::new(ball));
+        self.folder.account.hold(growth / 8, 0)
     }
 
     /// A given number as the input of a step.
@@ -326,6 +347,7 @@ impl Nodes {
     /// The value of `node` at the rough enclosures of its operands.
     fn enclose(&mut self, node: &Node) -> Result<Arc<Ball>> {
         let bits = ROUGH_BITS + self.headroom;
+        self.folder.account.hold(self.headroom / 8, 0)?;
         let (mut steps, mut partial) = (Steps::default(), Partial::default());
         let value = match *node {
             Node::Rational(_) | Node::Enclosure(_) => unreachable!("a given number is plain"),

@@ -49,7 +49,7 @@ impl Graph {
         if scalars.iter().any(Exact::is_zero) {
             return self.integer(0);
         }
-        let mut scalars = self.folder.product(scalars);
+        let mut scalars = self.folder.product(scalars)?;
         let weight = scalars.pop().unwrap_or_else(|| Exact::integer(1));
         let mut factors = Vec::new();
         for scalar in scalars {
@@ -127,8 +127,10 @@ impl Graph {
             open.into_iter().flat_map(|(x, all)| all.into_iter().map(move |e| (x, e)))
         {
             let whole = exponent.floor();
-            let power =
-                self.rational(x).and_then(|x| self.folder.power(&x, i64::try_from(&whole).ok()?));
+            let power = match (self.rational(x), i64::try_from(&whole)) {
+                (Some(x), Ok(n)) => self.folder.power(&x, n)?,
+                _ => None,
+            };
             let rest = if power.is_some() { exponent - whole } else { exponent };
             scalars.extend(power);
             powers.extend((!rest.is_zero()).then_some((x, rest)));
@@ -201,23 +203,23 @@ impl Graph {
                 others.push((x, exponent));
                 continue;
             };
-            if let Some(root) = self.folder.root(&base, order) {
-                match self.folder.power(&root, above) {
+            if let Some(root) = self.folder.root(&base, order)? {
+                match self.folder.power(&root, above)? {
                     Some(power) => scalars.push(power),
                     None => others.push((self.number(root)?, above.into())),
                 }
                 continue;
             }
             let is_short = base.length().saturating_mul(above.unsigned_abs()) <= MAX_RADICAND_BITS;
-            match is_short.then(|| self.folder.power(&base, above)).flatten() {
+            match is_short.then(|| self.folder.power(&base, above)).transpose()?.flatten() {
                 Some(radicand) => radicands.entry(order).or_default().push(radicand),
                 None => others.push((x, exponent)),
             }
         }
         for (order, radicands) in radicands {
             let is_joined = radicands.len() > 1;
-            for radicand in self.folder.product(radicands) {
-                match is_joined.then(|| self.folder.root(&radicand, order)).flatten() {
+            for radicand in self.folder.product(radicands)? {
+                match is_joined.then(|| self.folder.root(&radicand, order)).transpose()?.flatten() {
                     Some(root) => scalars.push(root),
                     None => others
                         .push((self.number(radicand)?, RBig::from_parts(1.into(), order.into()))),

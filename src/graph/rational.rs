@@ -6,7 +6,7 @@ use super::nodes::{Id, Node, ONE};
 use super::primitive::Role;
 use super::signs::{Graph, Patience};
 use crate::ball::{Ball, to_ubig};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::number::{Exact, Near};
 use dashu_base::{BitTest, DivRem};
 use dashu_int::UBig;
@@ -88,7 +88,10 @@ impl Graph {
         // The scale of a value does not matter, so the first weight is taken out.
         let Some((scale, _)) = rest.first().cloned() else { return Ok(id) };
         let rest = self.sum(rest)?;
-        let unscaled = self.sum([(scale.clone().reciprocal(), rest)]).unwrap_or(rest);
+        let unscaled = match self.sum([(scale.clone().reciprocal(), rest)]) {
+            Err(error) if error.kind() == ErrorKind::Input => rest,
+            unscaled => unscaled?,
+        };
         let scale = if unscaled == rest { Exact::integer(1) } else { scale };
         let settled = match self.node(unscaled) {
             Node::Root(x, _) if self.rational(*x).is_some() => unscaled,
@@ -136,7 +139,7 @@ impl Graph {
 
     /// The sum of the points that the terms are next to, if all terms lie on one side of theirs.
     fn near_by_terms(&mut self, id: Id) -> Result<Option<Near>> {
-        let (mut terms, mut sum) = (self.terms(id), Near::exactly(Exact::integer(0)));
+        let (mut terms, mut sum) = (self.terms(id)?, Near::exactly(Exact::integer(0)));
         terms.sort_by_key(|(weight, x)| (*x != ONE, -weight.magnitude()));
         for (weight, x) in terms {
             let known = if x == ONE {
@@ -144,10 +147,9 @@ impl Graph {
             } else {
                 self.nears.get(&x).cloned()
             };
-            let moved = |near: &Near| {
-                self.folder.add(&sum.point, &self.folder.multiply(&weight, &near.point)?)
-            };
-            let (side, distance) = match known.and_then(|near| Some((moved(&near)?, near))) {
+            let term = known.as_ref().map(|near| self.folder.multiply(&weight, &near.point));
+            let moved = term.transpose()?.flatten().map(|term| self.folder.add(&sum.point, &term));
+            let (side, distance) = match moved.transpose()?.flatten().zip(known) {
                 Some((point, near)) => {
                     sum.point = point;
                     (near.side, near.distance)

@@ -5,8 +5,9 @@ use super::primitive::Role;
 use super::program::{Planning, Program};
 use crate::ball::Ball;
 use crate::context::Context;
+use crate::cost::Estimate;
 use crate::error::{Error, Result};
-use crate::number::Near;
+use crate::number::{Account, Near};
 use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::ops::{Deref, DerefMut};
@@ -14,6 +15,8 @@ use std::sync::Arc;
 
 /// No step of a proof has more bits, so that a proof needs little time and memory.
 const MAX_WORKING_BITS: u64 = 1 << 23;
+/// Steps of up to this many bits take no more memory than their nodes do.
+const SHORT_BITS: u64 = 1 << 12;
 /// The bits that are spent to tell two values apart, times the nodes: about a tenth of a second.
 const PATIENCE: u64 = 1 << 20;
 const LEAST_PATIENCE: u64 = 2048;
@@ -54,9 +57,20 @@ impl DerefMut for Graph {
 }
 
 impl Graph {
-    /// A graph whose short computations stop when `context` is cancelled.
-    pub(crate) fn new(context: &Context) -> Self {
-        Self { nodes: Nodes::new(context), origins: HashMap::new(), nears: HashMap::new() }
+    /// A graph that keeps the memory limit of `context` while the caller holds `beside` bytes, and
+    /// whose short computations stop when `context` is cancelled.
+    pub(crate) fn new(context: &Context, beside: f64) -> Self {
+        Self::with_account(context, Account::new(context, beside))
+    }
+
+    /// A graph for a check before any limit is known. It fails for memory unless it stays small.
+    pub(crate) fn small() -> Self {
+        Self::with_account(&Context::new(), Account::default())
+    }
+
+    fn with_account(context: &Context, account: Account) -> Self {
+        let nodes = Nodes::new(context, account);
+        Self { nodes, origins: HashMap::new(), nears: HashMap::new() }
     }
 
     /// Notes that `id` is the value of the function `name` at `operand`, and passes it on.
@@ -71,11 +85,13 @@ impl Graph {
     }
 
     /// Notes that `id` is next to a rational, if it is, and passes it on.
-    pub(crate) fn with_near(&mut self, id: Id, near: Option<Near>) -> Id {
+    pub(crate) fn with_near(&mut self, id: Id, near: Option<Near>) -> Result<Id> {
         // Of a rational more is known.
-        let near = near.filter(|_| self.rational(id).is_none());
-        self.nears.extend(near.map(|near| (id, near)));
-        id
+        if let Some(near) = near.filter(|_| self.rational(id).is_none()) {
+            self.folder.account.hold(near.point.bytes(), 0)?;
+            self.nears.insert(id, near);
+        }
+        Ok(id)
     }
 
     /// Whether the value rests on an enclosure, so that more bits may not narrow it.
@@ -106,6 +122,10 @@ impl Graph {
         if bits > MAX_WORKING_BITS {
             return Ok(None);
         }
+        if bits > SHORT_BITS {
+            let cost = program.estimate(Estimate::default(), false, &self.context);
+            self.folder.account.require((cost.bytes - self.context.overhead_for(0.0)).max(0.0))?;
+        }
         self.spend(program.step_count() as u64 * (1 + bits / 1024));
         self.headroom = (bits / 2).min(program.step_count() as u64);
         program.value(&self.context).map(Some)
@@ -132,7 +152,7 @@ impl Graph {
             match self.approximate(id, more as i64 - ball.radius().log2_bound())? {
                 Some(better) if better.radius() < ball.radius().shifted(-16) => {
                     let kept = bits + ROUGH_BITS + self.headroom;
-                    self.improve(id, better.rounded(kept));
+                    self.improve(id, better.rounded(kept))?;
                 }
                 _ => break,
             }

@@ -15,7 +15,7 @@ pub(crate) type Terms = Vec<(Exact, Id)>;
 impl Graph {
     /// `sum weight * node`.
     pub(crate) fn sum(&mut self, terms: impl IntoIterator<Item = (Exact, Id)>) -> Result<Id> {
-        let mut terms = self.joined(terms, MAX_OPENED);
+        let mut terms = self.joined(terms, MAX_OPENED)?;
         match &terms[..] {
             [] => self.integer(0),
             [(_, ONE)] => self.number(terms.swap_remove(0).0),
@@ -35,7 +35,7 @@ impl Graph {
     }
 
     /// The value as a sum of nodes that are no sums.
-    pub(crate) fn terms(&self, id: Id) -> Terms {
+    pub(crate) fn terms(&self, id: Id) -> Result<Terms> {
         self.joined([(Exact::integer(1), id)], usize::MAX)
     }
 
@@ -52,17 +52,17 @@ impl Graph {
         &self,
         terms: impl IntoIterator<Item = (Exact, Id)>,
         longest: usize,
-    ) -> Terms {
+    ) -> Result<Terms> {
         let (mut open, mut joined) = (BTreeMap::<Id, Vec<Exact>>::new(), Vec::new());
         terms.into_iter().for_each(|(weight, x)| open.entry(x).or_default().push(weight));
         while let Some((id, weights)) = open.pop_last() {
-            for weight in self.folder.sum(weights) {
+            for weight in self.folder.sum(weights)? {
                 let times =
-                    |(inner, x): (&Exact, Id)| Some((self.folder.multiply(&weight, inner)?, x));
+                    |inner: &Exact, x: Id| Ok(self.folder.multiply(&weight, inner)?.zip(Some(x)));
                 let opened: Option<Terms> = match self.node(id) {
-                    Node::Rational(x) if id != ONE => times((x, ONE)).map(|term| vec![term]),
+                    Node::Rational(x) if id != ONE => times(x, ONE)?.map(|term| vec![term]),
                     Node::Sum(terms) if terms.len() <= longest => {
-                        terms.iter().map(|(inner, x)| times((inner, *x))).collect()
+                        terms.iter().map(|(inner, x)| times(inner, *x)).collect::<Result<_>>()?
                     }
                     _ => None,
                 };
@@ -75,6 +75,6 @@ impl Graph {
             }
         }
         joined.reverse();
-        joined
+        Ok(joined)
     }
 }

@@ -10,9 +10,9 @@ use super::sums::Terms;
 use crate::ball::Mag;
 use crate::error::{ErrorKind, Result};
 use crate::formula::coordinates;
-use crate::number::Exact;
+use crate::number::{Exact, common_denominator};
 use dashu_base::{Gcd, UnsignedAbs};
-use dashu_int::{IBig, UBig};
+use dashu_int::IBig;
 use dashu_ratio::RBig;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -43,7 +43,7 @@ impl Graph {
         if !self.has_effort() {
             return Ok(false);
         }
-        let terms = self.terms(id);
+        let terms = self.terms(id)?;
         self.spend(8 * terms.len() as u64);
         if terms.is_empty() || self.is_algebraic_zero(id)? {
             return Ok(true);
@@ -73,40 +73,44 @@ impl Graph {
     }
 
     /// The weights times a common factor that makes them coprime integers.
-    fn whole_weights(&self, terms: &[(Exact, Id)]) -> Option<Vec<IBig>> {
-        let first = terms.first()?.0.clone().reciprocal();
-        let relative = |(weight, _): &(Exact, Id)| {
-            self.folder.multiply(weight, &first)?.short_ratio(MAX_WEIGHT_BITS, self.engine())
-        };
-        let weights: Vec<RBig> = terms.iter().map(relative).collect::<Option<_>>()?;
-        let multiple = weights.iter().fold(UBig::ONE, |multiple, weight| {
-            weight.denominator() / (&multiple).gcd(weight.denominator()) * multiple
-        });
-        Some(weights.iter().map(|it| it.numerator() * (&multiple / it.denominator())).collect())
+    fn whole_weights(&self, terms: &[(Exact, Id)]) -> Result<Option<Vec<IBig>>> {
+        let Some((first, _)) = terms.first() else { return Ok(None) };
+        let (first, mut weights) = (first.clone().reciprocal(), Vec::new());
+        for (weight, _) in terms {
+            let relative = self.folder.multiply(weight, &first)?;
+            match relative.and_then(|it| it.short_ratio(MAX_WEIGHT_BITS, self.engine())) {
+                Some(weight) => weights.push(weight),
+                None => return Ok(None),
+            }
+        }
+        Ok(Some(common_denominator(weights.iter()).1))
     }
 
     /// Whether the terms add up to zero, if all are at short rationals: their coordinates tell.
-    fn constants_cancel(&self, terms: &[(Exact, Id)]) -> Option<bool> {
+    fn constants_cancel(&self, terms: &[(Exact, Id)]) -> Result<Option<bool>> {
         if terms.is_empty() {
-            return Some(true);
+            return Ok(Some(true));
         }
         let constant = |&(_, x): &(Exact, Id)| self.linear(x)?.constant(self.engine());
-        let few = Some(terms).filter(|terms| terms.len() <= MAX_TERMS)?;
-        let constants: Vec<_> = few.iter().map(constant).collect::<Option<_>>()?;
-        let vectors = coordinates(&constants.iter().collect::<Vec<_>>())?;
-        let weights = self.whole_weights(terms)?;
-        let entry =
-            |i: usize| weights.iter().zip(&vectors).map(|(w, row)| w * row[i]).sum::<IBig>();
-        Some((0..vectors[0].len()).all(|i| entry(i).is_zero()))
+        let few = Some(terms).filter(|terms| terms.len() <= MAX_TERMS);
+        let constants: Option<Vec<_>> = few.and_then(|few| few.iter().map(constant).collect());
+        let Some(vectors) = constants.and_then(|all| coordinates(&Vec::from_iter(&all))) else {
+            return Ok(None);
+        };
+        Ok(self.whole_weights(terms)?.map(|weights| {
+            let entry =
+                |i: usize| weights.iter().zip(&vectors).map(|(w, row)| w * row[i]).sum::<IBig>();
+            (0..vectors[0].len()).all(|i| entry(i).is_zero())
+        }))
     }
 
     /// `sum n log x = 0` exactly when `prod x^n = 1`, and `2 atanh x = log((1 + x) / (1 - x))`.
     fn logs_cancel(&mut self, terms: &[(Exact, Id)], rewrites: u32) -> Result<bool> {
-        if let Some(cancel) = self.constants_cancel(terms) {
+        if let Some(cancel) = self.constants_cancel(terms)? {
             return Ok(cancel);
         }
         let has_atanh = terms.iter().any(|&(_, x)| self.role(x) == Role::Atanh);
-        let (Some(weights), mut powers) = (self.whole_weights(terms), Vec::new()) else {
+        let (Some(weights), mut powers) = (self.whole_weights(terms)?, Vec::new()) else {
             return Ok(false);
         };
         for (weight, &(_, term)) in weights.into_iter().map(RBig::from).zip(terms) {
@@ -127,10 +131,10 @@ impl Graph {
 
     /// `k pi + sum n atan x` is zero if it is below 1 in size and `prod (1 + ix)^n` is real.
     fn angles_cancel(&mut self, terms: &[(Exact, Id)], rewrites: u32) -> Result<bool> {
-        if let Some(cancel) = self.constants_cancel(terms) {
+        if let Some(cancel) = self.constants_cancel(terms)? {
             return Ok(cancel);
         }
-        let Some(weights) = self.whole_weights(terms).filter(|all| all.len() <= MAX_TERMS) else {
+        let Some(weights) = self.whole_weights(terms)?.filter(|all| all.len() <= MAX_TERMS) else {
             return Ok(false);
         };
         let multiples = weights.into_iter().map(|weight| Exact::from(&RBig::from(weight)));
@@ -222,7 +226,7 @@ impl Graph {
                 continue;
             };
             factors[index].1 -= 1;
-            let (inner, mut parts) = (self.terms(factors[index].0), Vec::new());
+            let (inner, mut parts) = (self.terms(factors[index].0)?, Vec::new());
             if opened.len() + inner.len() > MAX_TERMS {
                 return Ok(None);
             }

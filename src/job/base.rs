@@ -3,9 +3,9 @@
 //! Write a rational base as `r^q` with `q` as large as possible. Then `log x / log b` is rational exactly
 //! when `x = r^p` for an integer `p`, and it is `p/q`.
 
+use super::value::if_small;
 use crate::ball::to_nat;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Argument;
 use crate::formula::primes;
 use crate::functions::logarithm::{log_magnitude, log_of_base};
@@ -25,29 +25,16 @@ pub(super) struct Base {
 
 impl Base {
     pub(super) fn new(argument: Argument) -> Result<Self> {
-        let graph = &mut Graph::new(&Context::new());
-        let mut checked = || {
-            let base = argument.add_to(graph)?;
-            if graph.is_limited(base) {
-                return Err(Error::input("a base must be exact"));
-            }
-            log_of_base(graph, base)?;
-            match graph.rational(base) {
-                Some(x) if x.length() > MAX_BASE_BITS => {
-                    Err(Error::input("a base may have at most 1000 digits"))
-                }
-                x => Ok(x.map(|x| Power::new(&x, graph.engine()))),
-            }
-        };
-        let rational = checked()
-            .map_err(|error| error.about(format_args!("base {}", argument.shortened())))?;
-        Ok(Self { argument, rational })
+        let rational = if_small(argument.bytes(), |graph| {
+            let (base, _) = with_log(&argument, graph)?;
+            Ok(graph.rational(base).map(|x| Power::new(&x, graph.engine())))
+        });
+        Ok(Self { rational: rational?.flatten(), argument })
     }
 
     /// Adds the natural logarithm of the base to `graph`.
     pub(super) fn add_log(&self, graph: &mut Graph) -> Result<Id> {
-        let base = self.argument.add_to(graph)?;
-        log_of_base(graph, base)
+        with_log(&self.argument, graph).map(|(_, log)| log)
     }
 
     /// The quotient of a natural logarithm and that of the base, if it is known to be rational.
@@ -58,6 +45,27 @@ impl Base {
             None => graph.ratio(log, own_log),
         }
     }
+}
+
+/// Adds a base and its logarithm to `graph`, or refuses it by name.
+fn with_log(argument: &Argument, graph: &mut Graph) -> Result<(Id, Id)> {
+    let mut checked = || {
+        let base = argument.add_to(graph)?;
+        if graph.is_limited(base) {
+            return Err(Error::input("a base must be exact"));
+        }
+        let log = log_of_base(graph, base)?;
+        match graph.rational(base) {
+            Some(x) if x.length() > MAX_BASE_BITS => {
+                Err(Error::input("a base may have at most 1000 digits"))
+            }
+            _ => Ok((base, log)),
+        }
+    };
+    checked().map_err(|error| match error.kind() {
+        ErrorKind::Interrupted => error,
+        _ => error.about(format_args!("base {}", argument.shortened())),
+    })
 }
 
 /// A rational base as `r^q`. It tests arguments of any length, without computing a logarithm.

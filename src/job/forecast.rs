@@ -1,11 +1,11 @@
 //! What a job would do, without doing it.
 
-use super::memory::{Cost, Form, chunks};
+use super::chunks::planned;
+use super::memory::{Cost, Form};
 use super::on_disk;
 use super::request::Request;
 use super::schedule::Schedule;
 use super::value::Value;
-use super::verify::Opinions;
 use crate::context::Context;
 use crate::error::Result;
 use crate::formula::Family;
@@ -43,8 +43,8 @@ pub(crate) fn forecast(request: &Request, context: &Context) -> Result<Forecast>
     let (accuracy, stored) = (request.accuracy()?, Stored::of(context));
     let (mut seconds, mut bytes, mut disk_bytes, mut lines) = (0.0, 0.0f64, 0.0f64, Vec::new());
     let (mut read, mut written) = (0.0, 0.0);
-    for indices in chunks(request, context) {
-        let mut opinions = Opinions::new(request, indices?, accuracy, &stored, context)?;
+    for opinions in planned(request, accuracy, &stored, context) {
+        let mut opinions = opinions?;
         let mut cost = Cost::new(request, &opinions, Form::Text, context);
         if on_disk::folder(request, &opinions, context).is_some() {
             let run;

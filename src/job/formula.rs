@@ -2,12 +2,11 @@
 
 use super::request::{Given, Request};
 use super::schedule::{Purpose, Schedule};
-use super::value::Value;
+use super::value::{Value, if_small};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::formula::{Constant, Formula, coordinates, matrix};
 use crate::functions::symbol;
-use crate::graph::Graph;
 use dashu_ratio::RBig;
 use std::sync::Arc;
 
@@ -85,9 +84,10 @@ fn named_constants(request: &Request) -> Result<Vec<Constant>> {
 fn constant_of(value: &Value) -> Result<Constant> {
     let cause =
         "only log, atan and atanh of exact arguments of up to 4900 digits, and pi, have formulas";
-    let graph = &mut Graph::new(&Context::new());
-    let constant = value.linear(graph)?.and_then(|linear| linear.constant(graph.engine()));
-    constant.ok_or_else(|| value.blame(Error::input(cause)))
+    let constant = if_small(value.bytes(), |graph| {
+        Ok(value.linear(graph)?.and_then(|linear| linear.constant(graph.engine())))
+    });
+    constant?.flatten().ok_or_else(|| value.blame(Error::input(cause)))
 }
 
 /// Weights under which `rows` sum to `target`, if there are any.

@@ -1,15 +1,13 @@
 //! The one account of a job's time and memory, which the run and the forecast share.
 
-use super::request::{Check, Items, Request};
-use super::value::Value;
+use super::request::Request;
+use super::value::SMALL_BYTES;
 use super::verify::Opinions;
 use crate::context::{Context, Event, HAS_SYSTEM};
 use crate::cost::Estimate;
 use crate::error::Result;
-use crate::expr::Argument;
 use crate::rounding::range_digits::LEAST_PLACES;
 use crate::rounding::{Precision, Radix};
-use std::ops::Range;
 
 /// Below this many bits in all, a job pays for no threads and no forecast.
 pub(super) const SMALL_BITS: u64 = 1 << 17;
@@ -24,15 +22,6 @@ const MAX_RAISES: usize = 30;
 const DECIMAL_GROWTH: f64 = 2.41;
 /// Adding up and writing a value's digits, for each byte of its ball.
 const SUM_SECONDS_PER_BYTE: f64 = 3e-9;
-
-/// Less bookkeeping than this is lost in the overhead.
-const SMALL_BYTES: f64 = 1e6;
-/// The bookkeeping of a listed value and of a prime, and how much longer a plan is than its argument
-/// if that is short enough to be planned (peaks measured on lists of 200 to 100,000 logarithms).
-const BYTES_PER_VALUE: u64 = 2500;
-const BYTES_PER_PRIME: u64 = 1600;
-const PLAN_GROWTH: u64 = 50;
-const MAX_PLANNED_BYTES: u64 = 10_000;
 
 /// Whether values leave as text or as balls.
 #[derive(Clone, Copy, PartialEq)]
@@ -94,7 +83,8 @@ impl Cost {
         let first = &opinions.first;
         let bits = first.written.max(first.bits).max(first.program.working_bits(context));
         if bits.saturating_mul(opinions.count()) < SMALL_BITS
-            && bookkeeping(request, &opinions.indices) < SMALL_BYTES
+            && request.bookkeeping(&opinions.indices) < SMALL_BYTES
+            && opinions.exact().limit == 0.0
         {
             return Ok(Self::default());
         }
@@ -131,7 +121,12 @@ impl Cost {
                 if count > 1.0 { held + other.held_bytes() } else { held.max(other.held_bytes()) };
         }
         let (mut output_seconds, mut adds_digits, mut batch) = (0.0, false, 0.0);
-        let inputs = bookkeeping(request, &opinions.indices);
+        let exact = opinions.exact();
+        let inputs = request.bookkeeping(&opinions.indices) + exact.held;
+        // A ball that holds a rounding boundary has its graph built again, on any thread of a batch.
+        let graph = (exact.limit - context.overhead_for(0.0) - inputs + exact.held).max(0.0);
+        let again =
+            if graph > 0.0 { context.overhead_for(value) + graph + 2.0 * value } else { 0.0 };
         if form == Form::Text {
             let output = output_estimate(bits, request.radix, context);
             // A batch holds each value as a ball and as text, which has a byte for each binary digit.
@@ -139,7 +134,9 @@ impl Cost {
             batch = Some(roomy_batch(opinions))
                 .filter(|&it| it > 1)
                 .map_or(0.0, |it| text * it as f64 * value);
-            bytes = bytes.max(output.bytes) + inputs;
+            let threads = roomy_batch(opinions).min(context.engine().threads() as u64);
+            batch += (threads - 1) as f64 * (graph - exact.held).max(0.0);
+            bytes = bytes.max(output.bytes).max(again) + inputs;
             let with_decimals = held * (1.0 + DECIMAL_GROWTH);
             adds_digits = may_add_digits(request, opinions)
                 && context.has_memory(bytes + batch + with_decimals);
@@ -150,7 +147,7 @@ impl Cost {
                     series as f64 * output.seconds + count * value * SUM_SECONDS_PER_BYTE;
             }
         } else {
-            bytes += (count - 1.0) * value + inputs;
+            bytes = bytes.max(again) + (count - 1.0) * value + inputs;
         }
         let is_tight = HAS_SYSTEM && !context.has_memory(bytes + batch + held);
         let (bytes, disk_bytes) =
@@ -168,56 +165,6 @@ impl Cost {
 
 fn roomy_batch(opinions: &Opinions) -> u64 {
     (BATCH_BITS / opinions.first.written).clamp(1, MAX_BATCH).min(opinions.count().max(1))
-}
-
-/// What these values take beside their long numbers: their arguments, graph and plan.
-fn bookkeeping(request: &Request, indices: &Range<u64>) -> f64 {
-    let values = request.listed().get(indices.start as usize..indices.end as usize);
-    let opinions = if matches!(request.check, Check::Nothing) { 1 } else { 2 };
-    let of_value = |value: &Value| {
-        let own = value.argument().map_or(0, Argument::bytes);
-        let is_planned =
-            own < MAX_PLANNED_BYTES && value.argument().is_some_and(Argument::is_number);
-        own + opinions
-            * match request.items {
-                Items::Primes(..) => BYTES_PER_PRIME,
-                _ => BYTES_PER_VALUE + if is_planned { PLAN_GROWTH * own } else { 0 },
-            }
-    };
-    values.unwrap_or_default().iter().map(of_value).sum::<u64>() as f64
-}
-
-/// The runs of values that are planned together. A list's are halved until their bookkeeping takes
-/// at most half of the memory.
-pub(super) fn chunks(
-    request: &Request,
-    context: &Context,
-) -> impl Iterator<Item = Result<Range<u64>>> {
-    let is_list = matches!(request.items, Items::List(_));
-    let is_too_long = move |indices: &Range<u64>| {
-        let bytes = bookkeeping(request, indices);
-        bytes > SMALL_BYTES && !context.has_memory(context.overhead_for(0.0) + 2.0 * bytes)
-    };
-    request.chunks().flat_map(move |mut rest| {
-        std::iter::from_fn(move || {
-            let mut chunk = rest.clone();
-            while is_list && chunk.end - chunk.start > 1 && is_too_long(&chunk) {
-                chunk.end = chunk.start.midpoint(chunk.end);
-            }
-            rest.start = chunk.end;
-            (!chunk.is_empty()).then(|| require_planning(request, &chunk, context).map(|()| chunk))
-        })
-    })
-}
-
-/// Refuses values that memory cannot even plan. The figure leaves room for short steps.
-fn require_planning(request: &Request, indices: &Range<u64>, context: &Context) -> Result<()> {
-    let bytes = bookkeeping(request, indices);
-    if bytes < SMALL_BYTES || context.has_memory(context.overhead_for(0.0) + bytes) {
-        return Ok(());
-    }
-    let room = context.require_memory(context.overhead_for(SMALL_BYTES) + bytes);
-    room.map_err(|error| error.about(request.subject(indices)))
 }
 
 /// Whether the values are natural logarithms of a range, to many decimal places. Digits that

@@ -7,11 +7,13 @@
 //! | `schedule` | A graph, its program and a plan of series, for one accuracy |
 //! | `formula` | The plan as a formula, and a user's formula as the plan |
 //! | `execute`, `verify` | The balls in order; a second opinion beside the first |
+//! | `chunks` | The runs of values that are planned together |
 //! | `memory`, `on_disk`, `forecast` | The predicted cost; what does not fit goes to the disk or is refused |
 //! | `refine` | More bits for a ball that does not decide its digits |
 //! | `output` | Digits or balls, handed over in order |
 
 mod base;
+mod chunks;
 mod execute;
 pub(crate) mod forecast;
 pub(crate) mod formula;
@@ -26,4 +28,4 @@ mod value;
 mod verify;
 
 pub(crate) use request::Request;
-pub(crate) use value::Value;
+pub(crate) use value::{SMALL_BYTES, Value};

@@ -1,6 +1,7 @@
 //! Running a request: its values as digits or as balls, handed over in order.
 
-use super::memory::{Cost, Form, SMALL_BITS, chunks, release};
+use super::chunks::planned;
+use super::memory::{Cost, Form, SMALL_BITS, release};
 use super::on_disk;
 use super::refine::Refiner;
 use super::request::{Items, Request};
@@ -27,9 +28,8 @@ pub(crate) fn digits(request: &Request, context: &Context, each: Each<'_>) -> Re
 fn planned_digits(request: &Request, context: &Context, each: Each<'_>) -> Result<()> {
     let (accuracy, stored) = (request.accuracy()?, Stored::of(context));
     compare_roughly(request, context)?;
-    chunks(request, context).try_for_each(|indices| {
-        let indices = indices?;
-        let opinions = Opinions::new(request, indices, accuracy, &stored, context)?;
+    planned(request, accuracy, &stored, context).try_for_each(|opinions| {
+        let opinions = opinions?;
         match on_disk::folder(request, &opinions, context) {
             Some(folder) => on_disk::write(request, opinions.indices, folder, context, each)
                 .inspect(|()| release(request)),
@@ -50,9 +50,9 @@ pub(crate) fn balls(request: &Request, context: &Context) -> Result<Vec<Ball>> {
     };
     compare_roughly(request, context)?;
     let (stored, mut balls) = (Stored::of(context), Vec::new());
-    for indices in chunks(request, context) {
-        let indices = indices?;
-        let opinions = Opinions::new(request, indices.clone(), accuracy, &stored, context)?;
+    for opinions in planned(request, accuracy, &stored, context) {
+        let opinions = opinions?;
+        let indices = opinions.indices.clone();
         let cost = Cost::admit(request, &opinions, Form::Balls, context)?;
         let mut compared = opinions.start(request, Vec::new(), cost.spills(), context)?;
         for index in indices {

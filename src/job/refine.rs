@@ -49,7 +49,8 @@ impl<'a, 'c> Refiner<'a, 'c> {
     }
 
     fn find_out(&self) -> Result<Knowledge> {
-        let (value, graph) = (self.request.value(self.index), &mut Graph::new(self.context));
+        let value = self.request.value(self.index);
+        let graph = &mut Graph::new(self.context, value.bytes() as f64);
         if let Value::Claimed(_) = value {
             return Ok(Knowledge { patience: Some(CLAIM_PATIENCE), ..Knowledge::default() });
         }

@@ -2,6 +2,7 @@
 
 use super::base::Base;
 use super::value::Value;
+use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::expr::Argument;
 use crate::formula::{Member, gaussian_primes, primes};
@@ -17,8 +18,12 @@ const MAX_PRIMES: u64 = 100_000;
 const MAX_RANGE: u64 = 1_000_000_000_000;
 /// The bits beyond those asked for. The ball of about one value in `2^38` leaves its rounding open.
 pub(super) const GUARD_BITS: u64 = 42;
-/// A list is planned this many values at a time.
-const CHUNK: u64 = 1 << 14;
+/// The bookkeeping of a listed value and of a prime, and how much longer a plan is than its argument
+/// if that is short enough to be planned (peaks measured on lists of 200 to 100,000 logarithms).
+const BYTES_PER_VALUE: u64 = 2500;
+const BYTES_PER_PRIME: u64 = 1600;
+const PLAN_GROWTH: u64 = 50;
+const MAX_PLANNED_BYTES: u64 = 10_000;
 
 #[derive(Clone)]
 pub(super) enum Items {
@@ -49,6 +54,8 @@ pub(crate) struct Request {
     pub(super) base: Option<Arc<Base>>,
     pub(super) given: Option<Arc<Given>>,
     pub(super) check: Check,
+    /// Whether some value was too long to be checked without a memory limit.
+    pub(super) has_unchecked: bool,
     pub(crate) precision: Precision,
     pub(crate) round: Option<Round>,
     pub(crate) radix: Radix,
@@ -62,15 +69,34 @@ impl Request {
             base: None,
             given: None,
             check: Check::Nothing,
+            has_unchecked: false,
             precision,
             round: None,
             radix,
         }
     }
 
-    /// Values that have been checked.
+    /// Values of which a bad one is refused when it is planned.
     pub(crate) fn list(values: Arc<[Value]>) -> Self {
         Self::of(Items::List(values))
+    }
+
+    /// Values of which a bad one is refused at once, unless it is too long for that.
+    pub(crate) fn checked(values: impl Iterator<Item = Result<Value>>) -> Result<Self> {
+        let mut has_unchecked = false;
+        let values = values.map(|value| {
+            let value = value?;
+            has_unchecked |= !value.check_if_small()?;
+            Ok(value)
+        });
+        let request = Self::list(values.collect::<Result<_>>()?);
+        Ok(Self { has_unchecked, ..request })
+    }
+
+    /// Makes up for what [`Self::checked`] left out.
+    pub(crate) fn finish_checks(&self, context: &Context) -> Result<()> {
+        let values = if self.has_unchecked { self.listed() } else { &[] };
+        values.iter().try_for_each(|value| value.check(context))
     }
 
     pub(crate) fn primes(kind: Kind, count: u64) -> Result<Self> {
@@ -192,10 +218,21 @@ impl Request {
         Ok(self.precision.accuracy(self.radix)?.raised(GUARD_BITS))
     }
 
-    /// The runs of values that are planned together.
-    pub(super) fn chunks(&self) -> impl Iterator<Item = Range<u64>> {
-        let count = self.count();
-        let size = if matches!(self.items, Items::List(_)) { CHUNK } else { count };
-        (0..count.div_ceil(size)).map(move |chunk| chunk * size..count.min((chunk + 1) * size))
+    /// What these values take beside their long numbers: their arguments, graph and plan.
+    pub(super) fn bookkeeping(&self, indices: &Range<u64>) -> f64 {
+        let values = self.listed().get(indices.start as usize..indices.end as usize);
+        let opinions = if matches!(self.check, Check::Nothing) { 1 } else { 2 };
+        let of_value = |value: &Value| {
+            let own = value.bytes();
+            let is_planned =
+                own < MAX_PLANNED_BYTES && value.argument().is_some_and(Argument::is_number);
+            own + opinions
+                * match self.items {
+                    Items::Primes(..) => BYTES_PER_PRIME,
+                    _ => BYTES_PER_VALUE + if is_planned { PLAN_GROWTH * own } else { 0 },
+                }
+        };
+        let base = self.base.as_ref().map_or(0, |base| base.argument.bytes());
+        (base + values.unwrap_or_default().iter().map(of_value).sum::<u64>()) as f64
     }
 }

@@ -10,6 +10,7 @@ use crate::cost::Estimate;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Id, Patience, Planning, Program, Wanted};
 use crate::linear::{Kind, Plan, Planner, RangePlan, Reach, Stored, Target};
+use crate::number::Usage;
 use crate::rounding::{Accuracy, LEAST_BITS};
 use std::ops::{Range, RangeInclusive};
 
@@ -36,6 +37,8 @@ pub(super) struct Schedule {
     /// The most bits that a value's digits stand for, leading zeros included.
     pub(super) written: u64,
     pub(super) is_second: bool,
+    /// The memory of the graph from which it was made.
+    pub(super) exact: Usage,
 }
 
 /// What a schedule is for, if not only for speed.
@@ -158,8 +161,9 @@ impl Schedule {
         };
         // A quotient of logarithms has the relative error of both.
         let accuracy = accuracy.raised(if request.base.is_some() { 6 } else { 2 });
+        let beside = request.bookkeeping(&indices) + other.map_or(0.0, |it| it.exact.held);
         let mut needs =
-            Needs { graph: Graph::new(context), accuracy, base: None, longest: LEAST_BITS };
+            Needs { graph: Graph::new(context, beside), accuracy, base: None, longest: LEAST_BITS };
         if let Some(base) = &request.base {
             let log = base.add_log(&mut needs.graph)?;
             needs.base = Some((log, needs.magnitude(log, true)?));
@@ -185,7 +189,7 @@ impl Schedule {
                 let target = |it: crate::graph::Linear| {
                     Some((it.target(Reach::ALL, graph.engine())?, it.is_angle()))
                 };
-                named.extend(value.linear(&mut Graph::new(context))?.and_then(target));
+                named.extend(value.linear(&mut Graph::new(context, beside))?.and_then(target));
             }
         }
         let Needs { mut graph, base, longest, .. } = needs;
@@ -197,6 +201,7 @@ impl Schedule {
         if other.is_some() && program.has_given_series() {
             return Err(no_second_formula(&request.value(indices.start)));
         }
+        let exact = graph.folder.account.usage();
         drop(graph);
         let bits = bits.max(program.target_places);
         let avoided = other.into_iter().flat_map(|other| other.plan.members());
@@ -220,7 +225,18 @@ impl Schedule {
         }
         let (written, is_second) = (longest.max(accuracy.bits), other.is_some());
         let base_bits = base.map(|_| longest);
-        Ok(Self { program, base_bits, are_exact, plan, range, bits, longest, written, is_second })
+        Ok(Self {
+            program,
+            base_bits,
+            are_exact,
+            plan,
+            range,
+            bits,
+            longest,
+            written,
+            is_second,
+            exact,
+        })
     }
 
     /// The bytes of finished results that wait for later values.

@@ -11,6 +11,20 @@ use crate::short::FloatFunction;
 use dashu_ratio::RBig;
 use std::sync::Arc;
 
+/// Less bookkeeping than this is lost in the overhead.
+pub(crate) const SMALL_BYTES: f64 = 1e6;
+
+/// What `work` finds out about an argument of `bytes`, unless it has to wait for a memory limit.
+pub(super) fn if_small<T>(
+    bytes: u64,
+    work: impl FnOnce(&mut Graph) -> Result<T>,
+) -> Result<Option<T>> {
+    match (bytes as f64 <= SMALL_BYTES).then(|| work(&mut Graph::small())).transpose() {
+        Err(error) if error.kind() == ErrorKind::Memory => Ok(None),
+        result => result,
+    }
+}
+
 #[derive(Clone)]
 pub(crate) enum Value {
     /// A function of one argument.
@@ -60,7 +74,7 @@ impl Value {
     /// Puts the name before a refusal.
     pub(super) fn blame(&self, error: Error) -> Error {
         match self {
-            _ if error.kind() != ErrorKind::Input => error,
+            _ if !matches!(error.kind(), ErrorKind::Input | ErrorKind::Memory) => error,
             Self::Whole(_) => error.about(format_args!("'{}'", self.name())),
             _ => error.about(self.name()),
         }
@@ -89,12 +103,29 @@ impl Value {
         kernel.takes(x).then_some((kernel, x))
     }
 
-    /// Refuses a value that is no real number, or is beyond a limit.
-    pub(crate) fn checked(self) -> Result<Self> {
-        if self.kernel().is_some() {
-            return Ok(self);
+    /// About the memory that its argument takes.
+    pub(super) fn bytes(&self) -> u64 {
+        match self {
+            Self::Call(_, x) | Self::Whole(x) => x.bytes(),
+            Self::Named(_, expression) => expression.bytes(),
+            Self::Claimed(_) => 0,
         }
-        self.add_to(&mut Graph::new(&Context::new())).map(|_| self)
+    }
+
+    /// Refuses a value that is no real number, or is beyond a limit or the memory of `context`.
+    pub(crate) fn check(&self, context: &Context) -> Result<()> {
+        match self.kernel() {
+            Some(_) => Ok(()),
+            None => self.add_to(&mut Graph::new(context, self.bytes() as f64)).map(drop),
+        }
+    }
+
+    /// The same before any context is known. False if that takes more memory than every limit allows.
+    pub(crate) fn check_if_small(&self) -> Result<bool> {
+        if self.kernel().is_some() {
+            return Ok(true);
+        }
+        Ok(if_small(self.bytes(), |graph| self.add_to(graph))?.is_some())
     }
 
     /// The value as a formula may name it, even where it is known exactly, as `log 1` is.
@@ -105,7 +136,8 @@ impl Value {
         } else if let Self::Call(function, x) = self
             && let Some(&(_, role)) = roles.iter().find(|(name, _)| *name == function.name())
         {
-            let x = x.add_to(graph)?;
+            // The value may not have been checked.
+            let x = self.add_to(graph).and_then(|_| x.add_to(graph))?;
             return Ok(Linear::new(role, graph.rational(x)));
         }
         self.add_to(graph).map(|id| graph.linear(id))

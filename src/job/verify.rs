@@ -7,6 +7,7 @@ use crate::ball::Ball;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::linear::{RangeRun, Stored};
+use crate::number::Usage;
 use crate::rounding::Accuracy;
 use std::ops::Range;
 
@@ -43,6 +44,13 @@ impl Opinions {
 
     pub(super) fn count(&self) -> u64 {
         self.indices.end - self.indices.start
+    }
+
+    /// The memory of the graphs from which the schedules were made.
+    pub(super) fn exact(&self) -> Usage {
+        let second = self.second.as_ref().map_or_else(Usage::default, |it| it.exact);
+        let first = self.first.exact;
+        Usage { held: first.held + second.held, limit: first.limit.max(second.limit) }
     }
 
     /// `sums` are those of the first plan's series, if they are known.

@@ -3,7 +3,8 @@
 use crate::ball::{Ball, Mag};
 use crate::error::Result;
 use crate::formula::{Constant, Formula, Member};
-use dashu_base::{Gcd, UnsignedAbs};
+use crate::number::common_denominator;
+use dashu_base::UnsignedAbs;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use std::collections::BTreeMap;
@@ -18,12 +19,9 @@ pub(crate) struct Combination {
 impl Combination {
     /// Brings rational weights to one denominator.
     fn of(terms: Vec<(usize, &RBig)>) -> Self {
-        let divisor = terms.iter().fold(UBig::ONE, |multiple, (_, weight)| {
-            weight.denominator() / (&multiple).gcd(weight.denominator()) * multiple
-        });
-        let whole = |weight: &RBig| weight.numerator() * (&divisor / weight.denominator());
-        let terms = terms.into_iter().filter(|(_, weight)| !weight.is_zero());
-        Self { terms: terms.map(|(step, weight)| (step, whole(weight))).collect(), divisor }
+        let (divisor, weights) = common_denominator(terms.iter().map(|&(_, weight)| weight));
+        let terms = terms.iter().map(|&(step, _)| step).zip(weights);
+        Self { terms: terms.filter(|(_, weight)| !weight.is_zero()).collect(), divisor }
     }
 
     /// At least `sum |weight| * error(step) / divisor`.

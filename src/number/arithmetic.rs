@@ -1,10 +1,14 @@
 //! Arithmetic on exact numbers, as far as the results stay short.
 
+use super::account::Account;
 use super::exact::{Exact, times_fives};
 use crate::ball::{to_nat, to_ubig};
-use dashu_base::Gcd;
-use dashu_int::UBig;
+use crate::error::Result;
+use dashu_base::{BitTest, Gcd, UnsignedAbs};
+use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
 use ramalog_arith::{Engine, Nat};
+use std::ops::Range;
 
 /// Numbers up to this length are kept in lowest terms. Their common divisor takes some microseconds.
 pub(super) const REDUCED_BITS: u64 = 2048;
@@ -12,6 +16,8 @@ pub(super) const REDUCED_BITS: u64 = 2048;
 const LEAST_LIMIT: u64 = 1 << 22;
 /// Exponents of 2 and 5 stay below this, so that sums of a few fit 64 bits.
 const MAX_EXPONENT: i64 = 1 << 57;
+/// Short factors are multiplied one by one up to this length, beside which a number's header is small.
+const LEAF_BITS: usize = 1024;
 
 impl Exact {
     pub(crate) fn negated(self) -> Self {
@@ -46,17 +52,29 @@ impl Exact {
     }
 }
 
-/// Does exact arithmetic, and gives none of a result that would be too long.
-#[derive(Clone)]
+/// The least common denominator of `weights`, and their numerators over it.
+pub(crate) fn common_denominator<'a>(
+    weights: impl Iterator<Item = &'a RBig> + Clone,
+) -> (UBig, Vec<IBig>) {
+    let common = weights.clone().fold(UBig::ONE, |multiple, weight| {
+        weight.denominator() / (&multiple).gcd(weight.denominator()) * multiple
+    });
+    let numerators = weights.map(|it| it.numerator() * (&common / it.denominator())).collect();
+    (common, numerators)
+}
+
+/// Does exact arithmetic. It gives none of a result that would be too long, and fails for one that
+/// the memory cannot hold: a limit on memory never changes what is known of a value.
 pub(crate) struct Folder {
     pub(super) engine: Engine,
     /// The most bits of a numerator or a denominator.
     pub(super) limit: u64,
+    pub(crate) account: Account,
 }
 
 impl Folder {
-    pub(crate) fn new(engine: Engine) -> Self {
-        Self { engine, limit: LEAST_LIMIT }
+    pub(crate) fn new(engine: Engine, account: Account) -> Self {
+        Self { engine, limit: LEAST_LIMIT, account }
     }
 
     pub(crate) fn limit(&self) -> u64 {
@@ -68,87 +86,104 @@ impl Folder {
         self.limit = self.limit.max(3 * x.length());
     }
 
-    pub(crate) fn multiply(&self, x: &Exact, y: &Exact) -> Option<Exact> {
-        let product = |a: &Nat, b: &Nat| {
-            (a.bit_len() + b.bit_len() <= self.limit).then(|| self.engine.mul(a, b))
-        };
-        let [twos, fives] = [x.twos + y.twos, x.fives + y.fives].map(in_range);
-        let above = product(&x.numerator, &y.numerator)?;
-        let below = product(&x.denominator, &y.denominator)?;
-        Some(Exact::new(x.negative != y.negative, above, below, twos?, fives?).reduced())
+    /// Whether a numerator and a denominator of these lengths are computed.
+    fn admits(&self, [above, below]: [u64; 2]) -> Result<bool> {
+        if above.max(below) > self.limit {
+            return Ok(false);
+        }
+        self.account.compute(above + below).map(|()| true)
     }
 
-    pub(crate) fn add(&self, x: &Exact, y: &Exact) -> Option<Exact> {
+    pub(crate) fn multiply(&self, x: &Exact, y: &Exact) -> Result<Option<Exact>> {
+        let sides = [(&x.numerator, &y.numerator), (&x.denominator, &y.denominator)];
+        let [Some(twos), Some(fives)] = [x.twos + y.twos, x.fives + y.fives].map(in_range) else {
+            return Ok(None);
+        };
+        Ok(self.admits(sides.map(|(a, b)| a.bit_len() + b.bit_len()))?.then(|| {
+            let [above, below] = sides.map(|(a, b)| self.engine.mul(a, b));
+            Exact::new(x.negative != y.negative, above, below, twos, fives).reduced()
+        }))
+    }
+
+    pub(crate) fn add(&self, x: &Exact, y: &Exact) -> Result<Option<Exact>> {
         if x.is_zero() || y.is_zero() {
-            return Some(if x.is_zero() { y } else { x }.clone());
+            let other = if x.is_zero() { y } else { x };
+            return self.account.compute(8 * other.bytes()).map(|()| Some(other.clone()));
         }
         let (twos, fives) = (x.twos.min(y.twos), x.fives.min(y.fives));
         let (one, is_common) = (Nat::from(1), x.denominator == y.denominator);
-        let side = |x: &Exact, other: &Exact| {
-            let (twos, fives) = ((x.twos - twos) as u64, (x.fives - fives) as u64);
+        let sides = [(x, y), (y, x)].map(|(x, other)| {
             let factor = if is_common { &one } else { &other.denominator };
-            let length = x.numerator.bit_len() + factor.bit_len() + twos + fives * 7 / 3;
-            let product = || self.engine.mul(&x.numerator, factor);
-            (length <= self.limit).then(|| &times_fives(&product(), fives, &self.engine) << twos)
-        };
-        let factor = if is_common { &one } else { &y.denominator };
-        if x.denominator.bit_len() + factor.bit_len() > self.limit {
-            return None;
+            (&x.numerator, factor, (x.twos - twos) as u64, (x.fives - fives) as u64)
+        });
+        let [left, right] = sides
+            .map(|(n, factor, twos, fives)| n.bit_len() + factor.bit_len() + twos + fives * 7 / 3);
+        let factor = sides[0].1;
+        if !self.admits([left.max(right), x.denominator.bit_len() + factor.bit_len()])? {
+            return Ok(None);
         }
-        let (mut above, other, mut negative) = (side(x, y)?, side(y, x)?, x.negative);
+        let [mut above, other] = sides.map(|(n, factor, twos, fives)| {
+            &times_fives(&self.engine.mul(n, factor), fives, &self.engine) << twos
+        });
+        let mut negative = x.negative;
         if x.negative == y.negative {
             above += &other;
         } else {
             negative ^= above.sub_abs(&other);
         }
         let below = self.engine.mul(&x.denominator, factor);
-        Some(Exact::new(negative, above, below, twos, fives).reduced())
+        Ok(Some(Exact::new(negative, above, below, twos, fives).reduced()))
     }
 
     /// `x^n`, where zero has no negative power.
-    pub(crate) fn power(&self, x: &Exact, n: i64) -> Option<Exact> {
+    pub(crate) fn power(&self, x: &Exact, n: i64) -> Result<Option<Exact>> {
+        self.account.compute(8 * x.bytes())?;
         let x = x.clone().reduced();
         let (x, size) = (if n < 0 { x.reciprocal() } else { x }, n.unsigned_abs());
         if size == 1 {
-            return Some(x);
+            return Ok(Some(x));
         }
         let exponent = |e: i64| in_range(e.checked_mul(i64::try_from(size).ok()?)?);
-        let (twos, fives) = (exponent(x.twos)?, exponent(x.fives)?);
-        if x.length() > 1 && x.length().checked_mul(size)? > self.limit {
-            return None;
-        }
-        let [above, below] = [&x.numerator, &x.denominator].map(|n| self.engine.pow(n, size));
-        Some(Exact::new(x.negative && size % 2 == 1, above, below, twos, fives))
+        let Some((twos, fives)) = exponent(x.twos).zip(exponent(x.fives)) else { return Ok(None) };
+        let sides = [&x.numerator, &x.denominator];
+        let length = |n: &Nat| if n.bit_len() > 1 { n.bit_len().saturating_mul(size) } else { 1 };
+        Ok(self.admits(sides.map(length))?.then(|| {
+            let [above, below] = sides.map(|n| self.engine.pow(n, size));
+            Exact::new(x.negative && size % 2 == 1, above, below, twos, fives)
+        }))
     }
 
     /// Terms with the same sum, none of them zero: one at most, unless that would be too long.
-    pub(crate) fn sum(&self, mut terms: Vec<Exact>) -> Vec<Exact> {
+    pub(crate) fn sum(&self, mut terms: Vec<Exact>) -> Result<Vec<Exact>> {
         // Numbers of like size meet first, so that huge ones can cancel.
         terms.sort_by_key(|x| -x.magnitude());
-        let mut terms = in_pairs(terms, |x, y| self.add(x, y));
+        let mut terms = in_pairs(terms, |x, y| self.add(x, y))?;
         terms.retain(|x| !x.is_zero());
-        terms
+        Ok(terms)
     }
 
     /// Factors with the same product: one at most, unless that would be too long.
-    pub(crate) fn product(&self, factors: Vec<Exact>) -> Vec<Exact> {
+    pub(crate) fn product(&self, factors: Vec<Exact>) -> Result<Vec<Exact>> {
         in_pairs(factors, |x, y| self.multiply(x, y))
     }
 
-    /// `n!`, whatever its length.
-    pub(crate) fn factorial(&self, n: u64) -> Exact {
-        let (mut words, mut twos) = (vec![1u64], 0);
-        for k in 1..=n {
-            let (odd, last) = (k >> k.trailing_zeros(), words.len() - 1);
-            twos += i64::from(k.trailing_zeros());
-            match words[last].checked_mul(odd) {
-                Some(word) => words[last] = word,
-                None => words.push(odd),
+    /// The product of `|x + k|` over `steps`, whatever its length. No factor may be zero.
+    pub(crate) fn rising(&self, x: &RBig, steps: Range<i64>) -> Result<Exact> {
+        let factor = |k: i64| (x.numerator() + x.denominator() * IBig::from(k)).unsigned_abs();
+        let count = steps.end.abs_diff(steps.start);
+        let longest = factor(steps.start).bit_len().max(factor(steps.end).bit_len());
+        self.account.compute(count * (longest + x.denominator().bit_len() - 1) as u64)?;
+        let (mut leaves, mut leaf, mut twos) = (Vec::new(), UBig::ONE, 0);
+        for factor in steps.map(factor) {
+            let zeros = factor.trailing_zeros().expect("no factor is zero");
+            (leaf, twos) = (leaf * (factor >> zeros), twos + zeros as i64);
+            if leaf.bit_len() >= LEAF_BITS {
+                leaves.push(to_nat(&std::mem::replace(&mut leaf, UBig::ONE)));
             }
         }
-        let words = words.into_iter().map(Nat::from).collect();
-        let odd = in_pairs(words, |a, b| Some(self.engine.mul(a, b))).swap_remove(0);
-        Exact::new(false, odd, 1.into(), twos, 0)
+        leaves.push(to_nat(&leaf));
+        let above = in_pairs(leaves, |a, b| Ok(Some(self.engine.mul(a, b))))?.swap_remove(0);
+        Ok(Exact::new(false, above, self.engine.pow(&to_nat(x.denominator()), count), twos, 0))
     }
 }
 
@@ -157,17 +192,17 @@ fn in_range(exponent: i64) -> Option<i64> {
 }
 
 /// Joins neighbours, round after round, so that long numbers take part in few steps.
-fn in_pairs<T>(mut items: Vec<T>, join: impl Fn(&T, &T) -> Option<T>) -> Vec<T> {
+fn in_pairs<T>(mut items: Vec<T>, join: impl Fn(&T, &T) -> Result<Option<T>>) -> Result<Vec<T>> {
     while items.len() > 1 {
         let (count, mut rest) = (items.len(), items.into_iter().peekable());
         items = Vec::with_capacity(count.div_ceil(2));
         while let Some(item) = rest.next() {
-            let joined = rest.peek().and_then(|next| join(&item, next));
+            let joined = rest.peek().map_or(Ok(None), |next| join(&item, next))?;
             items.push(joined.inspect(|_| drop(rest.next())).unwrap_or(item));
         }
         if items.len() == count {
             break;
         }
     }
-    items
+    Ok(items)
 }

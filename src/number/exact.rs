@@ -116,6 +116,11 @@ impl Exact {
         self.numerator.bit_len().max(self.denominator.bit_len())
     }
 
+    /// The bytes of the two numbers.
+    pub(crate) fn bytes(&self) -> u64 {
+        (self.numerator.bit_len() + self.denominator.bit_len()) / 8
+    }
+
     /// At least the bits of the two numbers of [`Exact::fraction`].
     pub(crate) fn side_lengths(&self) -> [u64; 2] {
         [(&self.numerator, 1), (&self.denominator, -1)].map(|(n, sign)| {

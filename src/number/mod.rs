@@ -1,5 +1,6 @@
 //! Exact numbers: how they are read, and their arithmetic.
 
+mod account;
 mod arithmetic;
 mod exact;
 mod fixed_point;
@@ -9,7 +10,8 @@ mod parse;
 mod primes;
 mod roots;
 
-pub(crate) use arithmetic::Folder;
+pub(crate) use account::{Account, Usage};
+pub(crate) use arithmetic::{Folder, common_denominator};
 pub(crate) use exact::{Exact, single_thread};
 pub use fixed_point::FixedPoint;
 pub(crate) use gaussian::Gaussian;

@@ -3,29 +3,33 @@
 use super::arithmetic::{Folder, REDUCED_BITS};
 use super::exact::{Exact, times_fives};
 use crate::ball::{Ball, to_nat, to_ubig};
+use crate::error::Result;
 use dashu_base::Gcd;
 use ramalog_arith::limbs::CHECK_PRIME;
 use ramalog_arith::{Engine, Nat};
 
 impl Folder {
     /// `x^(1/n)` for `x > 0` and `n` from 1 to `2^32`, if it is found to be rational.
-    pub(crate) fn root(&self, x: &Exact, n: u64) -> Option<Exact> {
+    pub(crate) fn root(&self, x: &Exact, n: u64) -> Result<Option<Exact>> {
         let (x, engine, order) = (x.clone().reduced(), &self.engine, n as i64);
-        if x.twos % order != 0 {
-            return None;
-        }
         let (fives, spare_fives) = (x.fives.div_euclid(order), x.fives.rem_euclid(order) as u64);
-        let (above, below) = if x.length() <= REDUCED_BITS {
-            (spare_fives == 0).then_some(())?;
-            (integer_root(&x.numerator, n, engine)?, integer_root(&x.denominator, n, engine)?)
-        } else {
-            // Without lowest terms, a/b is a power exactly when a b^(n-1) is.
-            let length = (x.denominator.bit_len() - 1).checked_mul(n - 1)? + 3 * spare_fives;
-            (length <= self.limit).then_some(())?;
-            let whole = engine.mul(&x.numerator, &engine.pow(&x.denominator, n - 1));
-            (integer_root(&times_fives(&whole, spare_fives, engine), n, engine)?, x.denominator)
+        let growth = (x.denominator.bit_len() - 1).saturating_mul(n - 1);
+        let growth = growth.saturating_add(3 * spare_fives);
+        let sides = match x.length() {
+            _ if x.twos % order != 0 => None,
+            ..=REDUCED_BITS if spare_fives != 0 => None,
+            ..=REDUCED_BITS => integer_root(&x.numerator, n, engine)
+                .and_then(|above| Some((above, integer_root(&x.denominator, n, engine)?))),
+            _ if growth > self.limit => None,
+            _ => {
+                // Without lowest terms, a/b is a power exactly when a b^(n-1) is.
+                self.account.compute(8 * x.bytes() + growth)?;
+                let whole = engine.mul(&x.numerator, &engine.pow(&x.denominator, n - 1));
+                let root = integer_root(&times_fives(&whole, spare_fives, engine), n, engine);
+                root.zip(Some(x.denominator))
+            }
         };
-        Some(Exact::new(false, above, below, x.twos / order, fives))
+        Ok(sides.map(|(above, below)| Exact::new(false, above, below, x.twos / order, fives)))
     }
 }
 

@@ -51,6 +51,28 @@ fn long_inputs_keep_the_limit_or_are_refused_within_it() {
     }
 }
 
+/// Short texts whose exact numbers are long.
+#[test]
+fn exact_arithmetic_keeps_the_limit_or_is_refused_within_it() {
+    let folder = Folder::new();
+    folder
+        .write("list", (0..120).map(|n| format!("log(3^{}+2)\n", 600_000 + n)).collect::<String>());
+    for (line, expected) in [
+        ("calc 100000!", 0),
+        ("calc -i list", 0),
+        ("calc 1000000!", 2),
+        ("log 1000000!", 2),
+        ("log 2 --base 1000000!", 2),
+        ("calc 1 1000000!", 2),
+    ] {
+        let (status, peak) = watched(&folder, &format!("{line} --max-memory 20MB"));
+        assert!(status == Some(expected) && peak < 20_000_000, "{line}: {status:?}, {peak}");
+    }
+    // No value of a list is written before a later one is refused.
+    folder.fails("calc 1 1000000! --max-memory 20MB", 2, "'1000000!'");
+    folder.fails("calc 1 log(1-200000!) --max-memory 40MB", 2, "log(1-200000!)");
+}
+
 #[test]
 fn a_limit_on_data_or_addresses_never_aborts() {
     let folder = Folder::new();
@@ -60,6 +82,8 @@ fn a_limit_on_data_or_addresses_never_aborts() {
         ("-d 30000", "log 2 -d 1e8 --max-memory 2GB", 2),
         ("-d 10000", "log 2 -d 3e6", 2),
         ("-d 10000", "log 2", 0),
+        ("-d 10000", "calc '(10^5)!'", 2),
+        ("-d 10000", "calc '1000!'", 0),
         ("-v 200000", "log 2 -d 1e8 --max-memory 2GB", 2),
     ] {
         let run = folder.shell(&format!("ulimit {limit}; ramalog {line}"));

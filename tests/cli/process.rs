@@ -26,6 +26,37 @@ fn a_replaced_file_keeps_its_mode() {
     assert_eq!(mode("new"), mode("plain"));
 }
 
+/// A power cut at any moment leaves the checkpoint or the output.
+#[test]
+#[cfg(target_os = "linux")]
+fn the_folder_is_synced_after_each_rename_and_before_saves_are_deleted() {
+    let folder = Folder::new();
+    if folder.shell("strace true").status != Some(0) {
+        return eprintln!("skipped: strace cannot run here");
+    }
+    fs::create_dir(folder.path("results")).unwrap();
+    let run = folder.shell(
+        "strace -f -qq -y -o calls -e 'trace=/sync|rename|unlink' \"$0\" \
+         log 2 -d 1e5 -j 1 --checkpoint saves --checkpoint-every 0 -o results/out",
+    );
+    assert_eq!(run.status, Some(0), "{}", run.err);
+    // A letter for each call; capitals are those on the output.
+    let letter = |call: &str| match (call.contains("results"), call.contains("sync(")) {
+        (true, true) => Some(if call.contains("results>") { 'D' } else { 'F' }),
+        (true, false) => call.contains("rename").then_some('R'),
+        (_, true) if call.contains("saves") => {
+            Some(if call.contains("saves>") { 'd' } else { 'f' })
+        }
+        _ if call.contains("unlink") => call.contains(".piece").then_some('u'),
+        _ => call.contains(" rename").then_some('r').filter(|_| call.contains("saves")),
+    };
+    let calls: String = folder.read("calls").lines().filter_map(letter).collect();
+    let only = |letters: &str| calls.replace(|it| !letters.contains(it), "");
+    // The file, its name, its folder; and only then the deletion of the sums.
+    assert!(only("FRDu").starts_with("FRDu"), "{calls}");
+    assert!(calls.contains('r') && only("frd").replace("frd", "").is_empty(), "{calls}");
+}
+
 #[test]
 fn a_line_break_in_a_file_name_stays_out_of_the_row() {
     let folder = Folder::new();

@@ -23,7 +23,7 @@ pub use batch::{Batch, Batcher};
 pub use engine::Engine;
 pub use faults::Faults;
 pub use kernel::{Kernel, LANES};
-pub use memory::{Limbs, available_memory, free_addresses, release_memory};
+pub use memory::{Limbs, available_memory, free_addresses, release_memory, show_bytes};
 pub use mul::Kept;
 pub use nat::Nat;
 pub use operand::Operand;

@@ -1,6 +1,5 @@
 //! The arguments of `--input`: all are checked first, and then handed on in batches that fit memory.
 
-use crate::memory::{self, BYTES_PER_PART};
 use crate::output::failure;
 use crate::{about, report};
 use ramalog::{Argument, Context, Error, Result, read_list, read_list_file};
@@ -11,9 +10,8 @@ use std::path::{Path, PathBuf};
 /// The library plans this many values together, so longer batches would gain nothing.
 const MAX_BATCH: u64 = 1 << 14;
 
-/// What a batch is charged for holding a value, and for each of its characters.
+/// What a batch is charged for holding a value, beside its argument.
 const BYTES_PER_VALUE: u64 = 500;
-const BYTES_PER_CHARACTER: u64 = 4;
 
 /// A batch may take this part of the memory.
 const BATCH_SHARE: u64 = 8;
@@ -47,7 +45,7 @@ impl Batch {
 }
 
 fn charge(text: &str) -> u64 {
-    BYTES_PER_VALUE + BYTES_PER_CHARACTER * text.len() as u64 + BYTES_PER_PART * memory::parts(text)
+    BYTES_PER_VALUE + Argument::bytes_for(text)
 }
 
 fn cannot_keep(error: io::Error) -> Error {

@@ -1,15 +1,9 @@
 //! The memory limit of the process, and what is refused before the library sees it.
 
-use crate::units::show_bytes;
 use ramalog::{Error, ErrorKind, Result};
 
 /// What the program holds before it reads anything.
 const OWN_BYTES: u64 = 7_000_000;
-
-/// What a sign of an expression, or a bracket of a formula file, takes once it is parsed and checked
-/// (measured on sums of 20,000 to 200,000 terms), and what any other entry of a formula file takes.
-pub const BYTES_PER_PART: u64 = 1100;
-const BYTES_PER_ENTRY: u64 = 200;
 
 /// Under a limit on addresses, each thread gets at least this many: its stack takes 2 MiB.
 const BYTES_PER_THREAD: u64 = 16_000_000;
@@ -25,21 +19,6 @@ pub fn heed_ulimit(max_memory: &mut Option<u64>, threads: &mut Option<usize>) {
         *max_memory = Some(max_memory.map_or(limit, |given| given.min(limit)));
         threads.get_or_insert((free / BYTES_PER_THREAD).clamp(1, cores) as usize);
     }
-}
-
-/// At least the number of signs in an expression.
-pub fn parts(expression: &str) -> u64 {
-    let is_sign = |byte: &u8| b"+-*/^!(,".contains(byte) || !byte.is_ascii();
-    expression.bytes().filter(is_sign).count() as u64
-}
-
-/// What the contents of a formula file take, with all that is made of them.
-pub fn formula_bytes(contents: &[u8]) -> u64 {
-    let brackets = contents.iter().filter(|byte| b"{[".contains(byte)).count();
-    let entries = contents.split(|byte| b", \t\r\n".contains(byte)).filter(|it| !it.is_empty());
-    3 * contents.len() as u64
-        + BYTES_PER_PART * brackets as u64
-        + BYTES_PER_ENTRY * entries.count() as u64
 }
 
 /// Refuses an input that would take `bytes`, if that is beyond `max_memory` or the free memory.
@@ -58,7 +37,7 @@ pub fn require(bytes: u64, max_memory: Option<u64>) -> Result<()> {
 /// The refusal of `subject`, which needs `bytes`.
 pub fn shortage(subject: &str, bytes: u64, max_memory: Option<u64>) -> Error {
     let limit = if max_memory.is_some() { "allowed" } else { "free" };
-    let needed = show_bytes(bytes as f64);
+    let needed = ramalog_arith::show_bytes(bytes as f64, f64::ceil);
     Error::new(
         ErrorKind::Memory,
         format!("{subject} needs {needed} of memory, more than is {limit}"),

@@ -34,7 +34,8 @@ impl Identity {
             let named = |error| about(&path.display().to_string(), &error);
             memory::require(3 * size, options.max_memory).map_err(named)?;
             let contents = std::fs::read(path).map_err(failure).map_err(named)?;
-            memory::require(memory::formula_bytes(&contents), options.max_memory).map_err(named)?;
+            memory::require(FormulaFile::bytes_for(&contents), options.max_memory)
+                .map_err(named)?;
             self.checksum.update(&contents);
         }
         FormulaFile::open(&*readable(path)?)
@@ -171,10 +172,10 @@ impl List {
             None => Job::calc(arguments),
         };
         identity.add(function.unwrap_or("calc"));
-        let require = |parts| memory::require(memory::BYTES_PER_PART * parts, options.max_memory);
         if self.input.is_empty() {
-            let parts = self.arguments.iter().map(|text| memory::parts(text)).sum();
-            require(parts).map_err(|error| about("the command line", &error))?;
+            let bytes = self.arguments.iter().map(|text| Argument::bytes_for(text)).sum();
+            memory::require(bytes, options.max_memory)
+                .map_err(|error| about("the command line", &error))?;
             let arguments = self.arguments.iter().map(|text| text.trim()).map(|text| {
                 identity.add(text);
                 text.parse().map_err(|error| match hints::for_argument(text) {
@@ -182,13 +183,17 @@ impl List {
                     None => error,
                 })
             });
-            return Jobs::all([job(&arguments.collect::<Result<Vec<_>>>()?)]);
+            let job = job(&arguments.collect::<Result<Vec<_>>>()?)?;
+            // A single value is planned before anything is written.
+            if job.count() > 1 {
+                job.check(context)?;
+            }
+            return Jobs::all([Ok(job)]);
         }
         let arguments = Arguments::read(&self.input, options.max_memory, context, |text| {
             identity.add(text);
-            require(memory::parts(text))?;
             let argument = text.parse()?;
-            job(std::slice::from_ref(&argument)).map(|_| argument)
+            job(std::slice::from_ref(&argument))?.check(context).map(|()| argument)
         })?;
         Jobs::new(arguments.count, arguments.batches()?.map(move |batch| job(&batch?)))
     }

@@ -104,14 +104,6 @@ pub fn show_seconds(seconds: f64) -> String {
     format!("{amount:.*} {name}", usize::from(amount < 10.0) + usize::from(amount < 100.0))
 }
 
-/// Rounded up, so that it can serve as a limit, and as the library's refusals have it.
-pub fn show_bytes(bytes: f64) -> String {
-    match [(1e15, "PB"), (1e12, "TB"), (1e9, "GB")].into_iter().find(|unit| bytes >= unit.0) {
-        Some((size, name)) => format!("{} {name}", (bytes / size * 100.0).ceil() / 100.0),
-        None => format!("{} MB", (bytes / 1e6).ceil()),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -3,7 +3,7 @@
 use crate::options::{Format, Options, Radix, word};
 use crate::output::{Output, failure};
 use crate::request::Jobs;
-use crate::units::{show_bytes, show_seconds};
+use crate::units::show_seconds;
 use crate::{memory, refusal, report};
 use ramalog::{Context, Precision, Result, Rounded, Summary};
 use serde_json::json;
@@ -39,6 +39,7 @@ pub fn forecast(jobs: Jobs, options: &Options, context: &Context, out: &mut Outp
         read += forecast.read_bytes as f64;
         written += forecast.written_bytes as f64;
     }
+    let show_bytes = |bytes| ramalog_arith::show_bytes(bytes, f64::ceil);
     let (time, memory) = (show_seconds(seconds), show_bytes(bytes as f64));
     let mut disk = match disk_bytes {
         0 => String::new(),

@@ -2,9 +2,11 @@
 
 mod line;
 
-use super::text::{self, CHUNK, io_failure, quoted};
+use super::text::{self, io_failure, quoted};
 use crate::context::{Context, Event};
 use crate::error::{Error, Result};
+use crate::expr::Argument;
+use crate::job::SMALL_BYTES;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -17,10 +19,6 @@ const MAX_HEADINGS: usize = 3;
 
 /// So many rows of two whose first numbers count up are a numbered list.
 const NUMBERED_ROWS: u64 = 3;
-
-/// The peak for each character of a long number while it is parsed: its line, its text, its digits
-/// and their conversion.
-const BYTES_PER_CHARACTER: f64 = 6.0;
 
 /// Reads a list of arguments and gives each to `take`. An error names its line.
 ///
@@ -53,8 +51,9 @@ pub fn read_list<T>(
         room.map_err(|error| error.about("reading this far"))
     };
     let mut take = |entry: &str| {
-        if entry.len() > CHUNK {
-            may_hold(BYTES_PER_CHARACTER * entry.len() as f64)?;
+        let bytes = Argument::bytes_for(entry) as f64;
+        if bytes > SMALL_BYTES {
+            may_hold(bytes)?;
         }
         take(entry).map(|item| items.push(item))
     };

@@ -16,9 +16,9 @@ pub(in crate::formats) fn combination(
     value: &Expr,
     context: &Context,
 ) -> Option<(Vec<Member>, Vec<RBig>)> {
-    let graph = &mut Graph::new(context);
+    let graph = &mut Graph::new(context, value.bytes() as f64);
     let sum = value.add_to(graph).ok()?;
-    let terms = graph.terms(sum).into_iter().map(|(weight, term)| {
+    let terms = graph.terms(sum).ok()?.into_iter().map(|(weight, term)| {
         let weight = weight.short_ratio(MAX_WEIGHT_BITS, graph.engine())?;
         if let Node::Series(series) = graph.node(term) {
             return recognised(series).map(|(member, factor)| (member, weight * factor));

@@ -5,10 +5,12 @@ mod buffer;
 mod pages;
 mod prefetch;
 mod scratch;
+mod size;
 mod system;
 
 pub use arena::{available_memory, release_memory};
 pub use buffer::Limbs;
 pub(crate) use prefetch::prefetch;
 pub use scratch::Scratch;
+pub use size::show_bytes;
 pub use system::free_addresses;
