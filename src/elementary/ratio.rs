@@ -22,6 +22,12 @@ const MIN_BITS: u64 = 2000;
 /// A numerator is short up to this many bits more than the leading zeros of the ratio.
 const SHORT_BITS: i64 = 64;
 
+/// From this many calls on, the general method shares its table. Up to this precision it then beats
+/// the series of a numerator of more than this many bits (`bench/lengths`, on Zen 5).
+const SHARING_CALLS: usize = 4;
+const MAX_SHARING_BITS: u64 = 1 << 18;
+const SHARED_SHORT_BITS: i64 = 32;
+
 /// A ratio of more bits before the point is not worth halving.
 const MAX_HALVINGS: i64 = 32;
 
@@ -43,18 +49,21 @@ impl Ratio<'_> {
         self.numerator.unsigned_abs().bit_len() as i64
     }
 
-    fn is_short(&self) -> bool {
+    /// Whether a series can serve, for a numerator of at most `longest` bits beyond the leading zeros.
+    fn is_short(&self, longest: i64) -> bool {
         let zeros = (-self.top()).max(0);
         self.bits >= MIN_BITS.max(16 * zeros as u64)
             && self.top() <= MAX_HALVINGS
-            && (1..=SHORT_BITS + zeros).contains(&self.length())
+            && (1..=longest + zeros).contains(&self.length())
     }
 
     /// Whether its series is the fastest way for one of `calls` calls. A checkpoint may hold that series.
     fn takes_series(&self, function: FloatFunction, calls: usize) -> bool {
         let Self { bits, context, .. } = *self;
         let is_free = calls > 1 && context.checkpoint().is_none();
-        self.is_short() && !(is_free && short::serves(function, bits, calls, context))
+        let shares = is_free && calls >= SHARING_CALLS && bits <= MAX_SHARING_BITS;
+        self.is_short(if shares { SHARED_SHORT_BITS } else { SHORT_BITS })
+            && !(is_free && short::serves(function, bits, calls, context))
     }
 
     /// The ratio to `2^-bits`, both of its size and of 1.
@@ -110,7 +119,7 @@ pub(crate) fn ratio_estimate(
     context: &Context,
 ) -> Option<Estimate> {
     let x = Ratio { numerator, denominator, bits, context };
-    x.is_short().then(|| {
+    x.is_short(SHORT_BITS).then(|| {
         let (halvings, _, bits) = x.halved();
         let (sum, product) =
             (x.series(is_exp).estimate(bits, context), Estimate::product(bits, context));
@@ -169,4 +178,16 @@ pub(crate) fn cos_ratio(
     } else {
         cos(&x.ball(), bits, calls, context)
     }
+}
+
+#[test]
+fn several_calls_leave_longer_numerators_to_the_general_method() {
+    let context = &Context::new().long_path_only();
+    let takes_series = |length: usize, bits, calls| {
+        let (numerator, denominator) = (&((IBig::ONE << length) - 1), &(UBig::ONE << length));
+        Ratio { numerator, denominator, bits, context }.takes_series(FloatFunction::Exp, calls)
+    };
+    assert!(takes_series(64, 1 << 18, 3) && !takes_series(65, 1 << 18, 3));
+    assert!(takes_series(32, 1 << 18, 4) && !takes_series(33, 1 << 18, 4));
+    assert!(takes_series(64, (1 << 18) + 1, 4));
 }
