@@ -38,6 +38,8 @@ fn a_bad_line_is_named_before_any_work() {
         ("x\nlog 2\n3\n", "line 2"),
         ("NaN\n3\n", "line 1"),
         ("2\n#DIV/0!\n3\n", "line 2"),
+        ("2\n\"\"\n\n3\n", "line 2: \"\" stands for a missing value"),
+        ("x\n\"\"\n3\n", "line 2: \"\" stands for a missing value"),
         ("x\n", "line 1"),
         ("\n\n", "empty"),
         ("PK\u{3}\u{4}", "workbook"),
@@ -81,6 +83,7 @@ fn a_line_with_one_reading_is_taken() {
         ("####\n# title\n####\n2 #two\n#\n#3\n#NOT A CELL\n# TODO!\n3", "2|3"),
         ("The first 2 primes\nx1\n2\n3", "2|3"),
         ("log(x)\n2", "2"),
+        ("Title\n\"\"\nx\n2\n3\n\"\"\n", "2|3"),
     ] {
         assert_eq!(entries(text).as_deref(), Ok(expected), "{text}");
     }

@@ -38,8 +38,8 @@ const NUMBERED_ROWS: u64 = 3;
 ///
 /// # Errors
 ///
-/// Also refuses an empty list, a spreadsheet's error cell, more than 2 GiB, a line that the memory
-/// cannot hold, and what `take` refuses.
+/// Also refuses an empty list, a spreadsheet's mark of a missing value, more than 2 GiB, a line that
+/// the memory cannot hold, and what `take` refuses.
 pub fn read_list<T>(
     source: impl Read,
     context: &Context,
@@ -91,6 +91,8 @@ struct Reader {
     after_comment: bool,
     /// A line of `#` with no comment above it. Unless one follows, it was a cell too narrow to show.
     hashes: Option<u64>,
+    /// A line of `""`, as CSV writers give an empty cell. If an entry follows, a value is missing there.
+    empty_cell: Option<u64>,
 }
 
 impl Reader {
@@ -101,11 +103,13 @@ impl Reader {
         take: &mut impl FnMut(&str) -> Result<()>,
     ) -> Result<()> {
         let here = |error: Error| error.about(format_args!("line {number}"));
-        if self.rows > 0 && self.hashes.is_none() && line::is_bare_decimal(text) {
+        if self.rows > 0 && self.hashes.or(self.empty_cell).is_none() && line::is_bare_decimal(text)
+        {
             (self.rows, self.index, self.after_comment) = (self.rows + 1, None, false);
             return take(text).map_err(here);
         }
         let text = line::visible(text);
+        self.empty_cell = self.empty_cell.or((text.trim() == "\"\"").then_some(number));
         let (text, comment) = line::split(&text);
         let is_comment = text.is_empty() && comment.is_some();
         let after_comment = std::mem::replace(&mut self.after_comment, is_comment);
@@ -123,8 +127,11 @@ impl Reader {
             return Ok(());
         } else if self.rows == 0 && self.headings.len() < MAX_HEADINGS && line::is_heading(text) {
             self.headings.push((number, quoted(text)));
-            self.is_doubtful = line::is_doubtful_heading(text);
+            (self.is_doubtful, self.empty_cell) = (line::is_doubtful_heading(text), None);
             return Ok(());
+        } else if let Some(number) = self.empty_cell {
+            let cause = "\"\" stands for a missing value; fill it in or delete the line";
+            return Err(Error::input(format!("line {number}: {cause}")));
         }
         self.refuse_heading(self.is_doubtful)?;
         let mut width = 0;
