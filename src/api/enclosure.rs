@@ -108,6 +108,8 @@ impl Enclosure {
         require_room(
             &self.request,
             bits,
+            self.ball.top(),
+            radix,
             bytes_per_digit * precision.digits(radix) as f64,
             self.context(),
         )?;
@@ -118,7 +120,8 @@ impl Enclosure {
     /// The multiple of `2^-bits` that is nearest to the value.
     pub fn to_fixed_point(&self, bits: u64) -> Result<FixedPoint> {
         let accuracy = Precision::Bits(bits).accuracy(Radix::Decimal)?;
-        require_room(&self.request, self.ball.top().max(0) as u64 + bits, 0.0, self.context())?;
+        let length = self.ball.top().max(0) as u64 + bits;
+        require_room(&self.request, length, 0, Radix::Hexadecimal, 0.0, self.context())?;
         let (grid, engine) = (Grid::binary(bits as i64), self.context().engine());
         let refiner = self.refiner();
         let near = || refiner.near();

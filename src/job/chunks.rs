@@ -1,5 +1,6 @@
 //! The runs of values that are planned together, as long as the memory allows.
 
+use super::memory::{Cost, Form};
 use super::request::{Items, Request};
 use super::value::SMALL_BYTES;
 use super::verify::Opinions;
@@ -13,10 +14,11 @@ use std::ops::Range;
 const MAX_CHUNK: u64 = 1 << 14;
 
 /// Plans the values run by run. A list's runs are halved until their bookkeeping and their exact
-/// numbers take at most half of the memory.
+/// numbers take at most half of the memory, and long exact numbers leave room for the output in `form`.
 pub(super) fn planned<'a>(
     request: &'a Request,
     accuracy: Accuracy,
+    form: Form,
     stored: &'a Stored,
     context: &'a Context,
 ) -> impl Iterator<Item = Result<Opinions>> + 'a {
@@ -41,7 +43,12 @@ pub(super) fn planned<'a>(
                     Opinions::new(request, indices.clone(), accuracy, stored, context)
                 });
                 let is_too_long = match &opinions {
-                    Ok(opinions) => is_too_much(bytes + opinions.exact().held),
+                    Ok(opinions) => {
+                        let (exact, cost) =
+                            (opinions.exact(), || Cost::new(request, opinions, form, context));
+                        is_too_much(bytes + exact.held)
+                            || exact.limit > 0.0 && !context.has_memory(cost().bytes)
+                    }
                     Err(error) => error.kind() == ErrorKind::Memory,
                 };
                 if !(can_halve && is_too_long) {

@@ -43,7 +43,7 @@ pub(crate) fn forecast(request: &Request, context: &Context) -> Result<Forecast>
     let (accuracy, stored) = (request.accuracy()?, Stored::of(context));
     let (mut seconds, mut bytes, mut disk_bytes, mut lines) = (0.0, 0.0f64, 0.0f64, Vec::new());
     let (mut read, mut written) = (0.0, 0.0);
-    for opinions in planned(request, accuracy, &stored, context) {
+    for opinions in planned(request, accuracy, Form::Text, &stored, context) {
         let mut opinions = opinions?;
         let mut cost = Cost::new(request, &opinions, Form::Text, context);
         if on_disk::folder(request, &opinions, context).is_some() {

@@ -1,6 +1,7 @@
 //! The one account of a job's time and memory, which the run and the forecast share.
 
 use super::request::Request;
+use super::schedule::whole_bits;
 use super::value::SMALL_BYTES;
 use super::verify::Opinions;
 use crate::context::{Context, Event, HAS_SYSTEM};
@@ -128,7 +129,7 @@ impl Cost {
         let again =
             if graph > 0.0 { context.overhead_for(value) + graph + 2.0 * value } else { 0.0 };
         if form == Form::Text {
-            let output = output_estimate(bits, request.radix, context);
+            let output = output_estimate(bits, first.whole, request.radix, context);
             // A batch holds each value as a ball and as text, which has a byte for each binary digit.
             let text = if request.radix == Radix::Binary { 10.0 } else { 4.0 };
             batch = Some(roomy_batch(opinions))
@@ -178,30 +179,39 @@ fn may_add_digits(request: &Request, opinions: &Opinions) -> bool {
         && opinions.second.is_none()
 }
 
-fn output_estimate(bits: u64, radix: Radix, context: &Context) -> Estimate {
+/// Writing `bits` bits, of which `whole` stand before the point.
+fn output_estimate(bits: u64, whole: u64, radix: Radix, context: &Context) -> Estimate {
     let bytes = bits as f64 / 8.0;
-    match radix {
+    let streamed = match radix {
         Radix::Decimal => Estimate::decimal_output(bits, context),
         _ => Estimate {
             seconds: bits as f64 * 3e-10,
             bytes: context.overhead_for(bytes) + 4.0 * bytes,
         },
-    }
+    };
+    // Digits before the point are held as text, and decimal ones take a division (measured at 10^6 to 2e7).
+    let growth = match radix {
+        Radix::Decimal => 7.0,
+        Radix::Binary => 8.0,
+        _ => 2.0,
+    };
+    Estimate { bytes: streamed.bytes + growth * whole as f64 / 8.0, ..streamed }
 }
 
-/// Refuses a number of `bits` bits that memory cannot hold and convert, with `more_bytes` beside it.
+/// Refuses `bits` bits of a value near `2^magnitude` that memory cannot convert, with `more_bytes` beside it.
 pub(crate) fn require_room(
     request: &Request,
     bits: u64,
+    magnitude: i64,
+    radix: Radix,
     more_bytes: f64,
     context: &Context,
 ) -> Result<()> {
     if bits < SMALL_BITS {
         return Ok(());
     }
-    context
-        .require_memory(bits as f64 / 2.0 + more_bytes)
-        .map_err(|error| error.about(request.name(0)))
+    let output = output_estimate(bits, whole_bits(magnitude, bits), radix, context);
+    context.require_memory(output.bytes + more_bytes).map_err(|error| error.about(request.name(0)))
 }
 
 /// Ends a job. A short one leaves idle memory alone, which another thread's long job may want again.

@@ -28,7 +28,7 @@ pub(crate) fn digits(request: &Request, context: &Context, each: Each<'_>) -> Re
 fn planned_digits(request: &Request, context: &Context, each: Each<'_>) -> Result<()> {
     let (accuracy, stored) = (request.accuracy()?, Stored::of(context));
     compare_roughly(request, context)?;
-    planned(request, accuracy, &stored, context).try_for_each(|opinions| {
+    planned(request, accuracy, Form::Text, &stored, context).try_for_each(|opinions| {
         let opinions = opinions?;
         match on_disk::folder(request, &opinions, context) {
             Some(folder) => on_disk::write(request, opinions.indices, folder, context, each)
@@ -50,7 +50,7 @@ pub(crate) fn balls(request: &Request, context: &Context) -> Result<Vec<Ball>> {
     };
     compare_roughly(request, context)?;
     let (stored, mut balls) = (Stored::of(context), Vec::new());
-    for opinions in planned(request, accuracy, &stored, context) {
+    for opinions in planned(request, accuracy, Form::Balls, &stored, context) {
         let opinions = opinions?;
         let indices = opinions.indices.clone();
         let cost = Cost::admit(request, &opinions, Form::Balls, context)?;

@@ -36,6 +36,8 @@ pub(super) struct Schedule {
     pub(super) longest: u64,
     /// The most bits that a value's digits stand for, leading zeros included.
     pub(super) written: u64,
+    /// The most bits that a value's digits before the point stand for.
+    pub(super) whole: u64,
     pub(super) is_second: bool,
     /// The memory of the graph from which it was made.
     pub(super) exact: Usage,
@@ -61,6 +63,12 @@ enum Source<'a> {
     Given(&'a Given),
 }
 
+/// The bits before the point of a value near `2^magnitude` that has `significant` bits in all. With
+/// fewer than those it is written with an exponent.
+pub(super) fn whole_bits(magnitude: i64, significant: u64) -> u64 {
+    u64::try_from(magnitude).ok().filter(|&bits| bits <= significant).unwrap_or(0)
+}
+
 /// What the values seen so far ask for.
 struct Needs {
     graph: Graph,
@@ -68,6 +76,7 @@ struct Needs {
     /// The base's logarithm and its magnitude.
     base: Option<(Id, i64)>,
     longest: u64,
+    whole: u64,
 }
 
 impl Needs {
@@ -100,6 +109,7 @@ impl Needs {
     fn places(&mut self, magnitude: i64, divisor: i64) -> i64 {
         let significant = self.accuracy.relative(magnitude - divisor);
         self.longest = self.longest.max(significant);
+        self.whole = self.whole.max(whole_bits(magnitude - divisor, significant));
         significant as i64 - magnitude
     }
 
@@ -162,8 +172,13 @@ impl Schedule {
         // A quotient of logarithms has the relative error of both.
         let accuracy = accuracy.raised(if request.base.is_some() { 6 } else { 2 });
         let beside = request.bookkeeping(&indices) + other.map_or(0.0, |it| it.exact.held);
-        let mut needs =
-            Needs { graph: Graph::new(context, beside), accuracy, base: None, longest: LEAST_BITS };
+        let mut needs = Needs {
+            graph: Graph::new(context, beside),
+            accuracy,
+            base: None,
+            longest: LEAST_BITS,
+            whole: 0,
+        };
         if let Some(base) = &request.base {
             let log = base.add_log(&mut needs.graph)?;
             needs.base = Some((log, needs.magnitude(log, true)?));
@@ -192,7 +207,7 @@ impl Schedule {
                 named.extend(value.linear(&mut Graph::new(context, beside))?.and_then(target));
             }
         }
-        let Needs { mut graph, base, longest, .. } = needs;
+        let Needs { mut graph, base, longest, whole, .. } = needs;
         let base = base.filter(|_| are_exact.is_empty() || are_exact.contains(&false));
         roots.splice(..0, base.map(|(log, magnitude)| (log, longest as i64 - magnitude)));
 
@@ -234,6 +249,7 @@ impl Schedule {
             bits,
             longest,
             written,
+            whole,
             is_second,
             exact,
         })

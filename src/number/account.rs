@@ -14,6 +14,9 @@ const CHECK_BYTES: f64 = 2e6;
 /// division or comparison, and the work space that it can use.
 const WORK_LENGTHS: f64 = 5.0;
 const SCRATCH_LENGTHS: f64 = 8.5;
+/// The allocator leaves gaps between numbers, and the arena takes a whole huge page for its first.
+const GAPS: f64 = 1.125;
+const HUGE_PAGE_BYTES: f64 = 2.1e6;
 
 /// What an account came to, in bytes.
 #[derive(Clone, Copy, Default)]
@@ -68,13 +71,14 @@ impl Account {
     /// Asks for work of `bytes` that leaves nothing behind.
     pub(crate) fn require(&self, bytes: f64) -> Result<()> {
         let longest = self.longest.get() as f64;
-        let counted = (self.held.get() + self.passing.get()) as f64;
+        let counted = GAPS * (self.held.get() + self.passing.get()) as f64;
         let (own, scratch) = (counted + bytes + WORK_LENGTHS * longest, SCRATCH_LENGTHS * longest);
         if own + scratch < FREE_BYTES {
             return Ok(());
         }
         let Some(context) = &self.context else { return self.allow_check(own + scratch) };
-        let needed = Context::least_limit(context.overhead_for(0.0) + self.beside + own, scratch);
+        let beside = context.overhead_for(0.0) + HUGE_PAGE_BYTES + self.beside;
+        let needed = Context::least_limit(beside + own, scratch);
         if needed > self.granted.get() {
             // The system is asked once for each megabyte.
             let needed = (needed / 1e6).ceil() * 1e6;

@@ -3,6 +3,9 @@
 use crate::common::program::Folder;
 use std::process::Stdio;
 
+/// The limit allows for the code of an optimised build. That of a test is this much longer.
+const UNOPTIMISED_BYTES: u64 = if cfg!(debug_assertions) { 4_500_000 } else { 0 };
+
 /// Inputs that are long in each way.
 fn long_inputs() -> Folder {
     let (folder, mut random) = (Folder::with_inputs(), fastrand::Rng::with_seed(1));
@@ -57,6 +60,7 @@ fn exact_arithmetic_keeps_the_limit_or_is_refused_within_it() {
     let folder = Folder::new();
     folder
         .write("list", (0..120).map(|n| format!("log(3^{}+2)\n", 600_000 + n)).collect::<String>());
+    let most = 24_000_000 + UNOPTIMISED_BYTES;
     for (line, expected) in [
         ("calc 100000!", 0),
         ("calc -i list", 0),
@@ -65,12 +69,25 @@ fn exact_arithmetic_keeps_the_limit_or_is_refused_within_it() {
         ("log 2 --base 1000000!", 2),
         ("calc 1 1000000!", 2),
     ] {
-        let (status, peak) = watched(&folder, &format!("{line} --max-memory 20MB"));
-        assert!(status == Some(expected) && peak < 20_000_000, "{line}: {status:?}, {peak}");
+        let (status, peak) = watched(&folder, &format!("{line} --max-memory 24MB"));
+        assert!(status == Some(expected) && peak < most, "{line}: {status:?}, {peak}");
     }
     // No value of a list is written before a later one is refused.
     folder.fails("calc 1 1000000! --max-memory 20MB", 2, "'1000000!'");
     folder.fails("calc 1 log(1-200000!) --max-memory 40MB", 2, "log(1-200000!)");
+}
+
+#[test]
+fn the_memory_that_a_refusal_names_holds_a_long_integer_part() {
+    let folder = Folder::new();
+    for line in ["calc 2^(1e7)", "calc 2^(6e7) --radix 2", "calc 400000!"] {
+        let refusal = folder.run(&format!("{line} --max-memory 24MB")).err;
+        let figure = refusal.split("needs ").nth(1).and_then(|rest| rest.split_once(" MB"));
+        let limit = figure.expect(line).0.parse::<u64>().unwrap() * 1_000_000;
+        let (status, peak) = watched(&folder, &format!("{line} --max-memory {limit}"));
+        let is_kept = peak < limit + UNOPTIMISED_BYTES;
+        assert!(status == Some(0) && is_kept, "{line}: {status:?}, {peak} of {limit}");
+    }
 }
 
 #[test]
