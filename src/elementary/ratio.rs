@@ -23,7 +23,7 @@ const MIN_BITS: u64 = 2000;
 const SHORT_BITS: i64 = 64;
 
 /// From this many calls on, the general method shares its table. Up to this precision it then beats
-/// the series of a numerator of more than this many bits (`bench/lengths`, on Zen 5).
+/// the series of a numerator of more than this many bits (`bench/lengths`, on Zen 3).
 const SHARING_CALLS: usize = 4;
 const MAX_SHARING_BITS: u64 = 1 << 18;
 const SHARED_SHORT_BITS: i64 = 32;
