@@ -55,10 +55,12 @@ fn a_bad_path_is_reported_before_the_computation() {
     let folder = Folder::new();
     fs::create_dir(folder.path("folder")).unwrap();
     folder.write("file", "");
-    for path in ["missing/out", "folder", "new/", "file/out", &"n".repeat(300)] {
+    for path in ["missing/out", "folder", "new/", "file/out", &"n".repeat(256)] {
         folder.fails(&format!("log 2 -d 1e9 -o {path}"), 1, &format!("cannot write {path}: "));
     }
     assert_eq!(folder.names(), ["file", "folder"]);
+    folder.output(&format!("log 2 -o {}", "n".repeat(255)));
+    assert_eq!(folder.names().len(), 3);
 }
 
 #[test]

@@ -184,6 +184,11 @@ impl Draft {
         if !target.file_name().is_some_and(|name| spelled.ends_with(name.as_encoded_bytes())) {
             return Err(io::Error::other("the path names no file"));
         }
+        // Windows may call too long a name missing, and refuse it only in the final renaming.
+        let name = target.file_name().unwrap_or_default().to_string_lossy();
+        if cfg!(windows) && name.encode_utf16().count() > 255 {
+            return Err(io::ErrorKind::InvalidFilename.into());
+        }
         if let Some(file) = unnamed::create(folder(&target)) {
             return Ok(Self { file, name: None, target });
         }
