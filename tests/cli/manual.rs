@@ -1,5 +1,6 @@
 //! The manual is true: its examples run, and its links and paths lead somewhere.
 
+#[cfg(unix)]
 use crate::common::program::Folder;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -24,6 +25,7 @@ fn pages() -> Vec<(PathBuf, String)> {
     paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap().replace('\r', ""))).collect()
 }
 
+#[cfg(unix)]
 fn blocks<'a>(text: &'a str, language: &'a str) -> impl Iterator<Item = &'a str> {
     let blocks = text.split("```").skip(1).step_by(2);
     blocks.filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
@@ -34,6 +36,7 @@ fn prose(text: &str) -> String {
 }
 
 /// Whether `text` is `pattern`, in which `...` stands for any text.
+#[cfg(unix)]
 fn matches(pattern: &str, text: &str) -> bool {
     let Some((start, rest)) = pattern.split_once("...") else { return pattern == text };
     let Some(text) = text.strip_prefix(start) else { return false };
