@@ -71,3 +71,4 @@ pub use rounding::Precision::{Bits, Digits, Significant};
 pub use rounding::{Precision, Radix, Round, Rounded, Summary};
 pub use search::{Objective, Search, Shard, ShardResult};
 pub use short::{Float, FloatFunction};
+pub use swap::{Action, Cluster, Task};

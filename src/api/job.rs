@@ -8,11 +8,13 @@ use crate::expr::{self, Argument, IntoArgument};
 use crate::formula::Formula;
 use crate::functions::{self, symbol};
 use crate::job::forecast::{Forecast, forecast};
-use crate::job::{Request, Value, formula, output};
+use crate::job::{Request, Value, formula, on_cluster, output};
 use crate::linear::{Kind, Piece, PieceResult};
 use crate::rounding::{Precision, Radix, Round, Rounded};
+use crate::swap::Cluster;
 use std::fmt;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 /// Values to compute in one run, so that they share series.
 ///
@@ -235,6 +237,22 @@ impl Job {
         mut each: impl FnMut(Rounded<'_>) -> Result<()>,
     ) -> Result<()> {
         output::digits(&self.0, context, &mut each)
+    }
+
+    /// As [`Job::run`], with all long numbers and all work on them on `cluster`. This process only
+    /// plans the stages, and reads the digits as `each` writes them.
+    ///
+    /// # Errors
+    ///
+    /// As [`Job::run`], and fails if the cluster does. Before any task it refuses a job that would not
+    /// work [with a swap folder](Context::with_swap), a checkpoint, and too little memory for a task.
+    pub fn run_on(
+        &self,
+        cluster: Arc<dyn Cluster>,
+        context: &Context,
+        mut each: impl FnMut(Rounded<'_>) -> Result<()>,
+    ) -> Result<()> {
+        on_cluster::write(&self.0, cluster, context, &mut each)
     }
 
     /// Computes the values as enclosures.

@@ -63,7 +63,7 @@ pub(super) fn planned<'a>(
 }
 
 /// Refuses values whose bookkeeping of `bytes` does not fit. The figure leaves room for short steps.
-fn require_planning(
+pub(super) fn require_planning(
     request: &Request,
     indices: &Range<u64>,
     bytes: f64,

@@ -10,6 +10,7 @@
 //! | `chunks` | The runs of values that are planned together |
 //! | `memory`, `on_disk`, `forecast` | The predicted cost; what does not fit goes to the disk or is refused |
 //! | `refine` | More bits for a ball that does not decide its digits |
+//! | `on_cluster` | The program for the disk as tasks for other machines |
 //! | `output` | Digits or balls, handed over in order |
 
 mod base;
@@ -18,6 +19,7 @@ mod execute;
 pub(crate) mod forecast;
 pub(crate) mod formula;
 pub(crate) mod memory;
+pub(crate) mod on_cluster;
 mod on_disk;
 pub(crate) mod output;
 pub(crate) mod refine;

@@ -42,21 +42,35 @@ pub(super) fn hinted(
     }
 }
 
+/// The schedules of values in chunks, their digits, and their time if memory were no limit.
+pub(super) struct Outline {
+    pub(super) opinions: Opinions,
+    pub(super) text: Text,
+    pub(super) seconds: f64,
+}
+
+impl Outline {
+    pub(super) fn new(request: &Request, indices: Range<u64>, context: &Context) -> Result<Self> {
+        let accuracy = request.accuracy()?.raised(EXTRA_BITS);
+        let opinions = Opinions::new(request, indices, accuracy, &Stored::default(), context)?;
+        let roomy = context.clone().with_max_memory(u64::MAX);
+        let seconds = Cost::new(request, &opinions, Form::Text, &roomy).seconds;
+        let text = Text {
+            radix: request.radix.value(),
+            fraction_bits: accuracy.bits,
+            integer_bits: opinions.first.written.saturating_sub(accuracy.bits),
+        };
+        Ok(Self { opinions, text, seconds })
+    }
+}
+
 /// Plans the values at `indices` for the disk.
 pub(super) fn plan(
     request: &Request,
     indices: Range<u64>,
     context: &Context,
 ) -> Result<(Opinions, Run)> {
-    let accuracy = request.accuracy()?.raised(EXTRA_BITS);
-    let opinions = Opinions::new(request, indices, accuracy, &Stored::default(), context)?;
-    let roomy = context.clone().with_max_memory(u64::MAX);
-    let seconds = Cost::new(request, &opinions, Form::Text, &roomy).seconds;
-    let text = Text {
-        radix: request.radix.value(),
-        fraction_bits: accuracy.bits,
-        integer_bits: opinions.first.written.saturating_sub(accuracy.bits),
-    };
+    let Outline { opinions, text, seconds } = Outline::new(request, indices, context)?;
     let beyond = |cause: Error| {
         Error::new(ErrorKind::Memory, format!("it does not fit in memory, and {cause}"))
     };
@@ -89,7 +103,11 @@ pub(super) fn write(
     })
 }
 
-fn program(request: &Request, opinions: &Opinions, context: &Context) -> Result<Program> {
+pub(super) fn program(
+    request: &Request,
+    opinions: &Opinions,
+    context: &Context,
+) -> Result<Program> {
     if let Precision::Significant(_) = request.precision {
         return Err(Error::input(
             "significant digits cannot be computed on disk: ask for places (--digits)",

@@ -83,13 +83,15 @@ fn damaged(what: &str, cause: io::Error) -> Error {
 }
 
 impl Piece {
-    /// Computes the piece.
+    /// Computes the piece, and then returns its work space to the system.
     pub fn run(&self, context: &Context) -> Result<PieceResult> {
         let series = &self.member.series;
         let sum = match self.terms.is_empty() {
-            true => Sum::Whole(series.sum(self.bits, context)?),
-            false => Sum::Terms(series.block(self.terms.clone(), self.bits, context)?),
+            true => series.sum(self.bits, context).map(Sum::Whole),
+            false => series.block(self.terms.clone(), self.bits, context).map(Sum::Terms),
         };
+        ramalog_arith::release_memory();
+        let sum = sum?;
         context.check_faults()?;
         Ok(PieceResult { piece: self.clone(), sum })
     }

@@ -17,6 +17,7 @@ const GUARD: u64 = GUARD_BITS + 256;
 /// The terms of a series that one precision needs.
 pub(crate) struct Ranges<'a> {
     series: &'a Series,
+    asked_bits: u64,
     decay: Decay<'a>,
     layout: Layout,
     tail: Mag,
@@ -30,11 +31,16 @@ impl Series {
         }
         let decay = Decay::new(self);
         let (layout, tail) = self.bounded_layout(&decay, bits + GUARD, Rules::Current)?;
-        Ok(Some(Ranges { series: self, decay, layout, tail }))
+        Ok(Some(Ranges { series: self, asked_bits: bits, decay, layout, tail }))
     }
 }
 
 impl Ranges<'_> {
+    /// The series and the bits from which [`Series::ranges`] made these.
+    pub(crate) fn source(&self) -> (&Series, u64) {
+        (self.series, self.asked_bits)
+    }
+
     /// Tells these ranges from those of another series, precision or sieve.
     pub(crate) fn key(&self) -> u64 {
         self.series.block_key(&self.layout)

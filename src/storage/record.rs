@@ -78,7 +78,7 @@ impl<R: Read> Reader<R> {
         }
     }
 
-    fn vector(&mut self, len: u64) -> io::Result<Vec<u64>> {
+    pub(crate) fn vector(&mut self, len: u64) -> io::Result<Vec<u64>> {
         let left = len.checked_mul(8).and_then(|bytes| self.bytes_left.checked_sub(bytes));
         self.bytes_left = left.ok_or_else(|| io::Error::other("it is cut short"))?;
         let (mut words, mut buffer) = (Vec::with_capacity(len as usize), Vec::new());

@@ -1,4 +1,4 @@
-//! Products, quotients, powers and roots of balls on disk.
+//! Products, quotients, powers and roots of balls in chunks.
 //!
 //! An argument `bits` is relative, as for balls in memory. Roots and reciprocals take the Newton step of
 //! [`Ball::inverse_root`], from the precision at which memory ends.
@@ -6,8 +6,37 @@
 use super::ball::{DiskBall, EXACT};
 use super::saves::single;
 use super::space::Space;
+use super::wire::wire_fields;
+use super::work::Work;
 use crate::ball::{Ball, Mag};
 use crate::error::Result;
+
+/// The last bits of a root depend on the kernel. It is taken to this many more, and rounded.
+const ROOT_GUARD_BITS: u64 = 128;
+
+/// `x^(-1/n)` in memory, for `x > 0`.
+pub(super) struct Root {
+    x: DiskBall,
+    n: u64,
+    bits: u64,
+}
+
+wire_fields!(Root: x, n, bits);
+
+impl Work for Root {
+    const NAME: &'static str = "root";
+    type Output = DiskBall;
+
+    fn run(self, space: &Space) -> Result<DiskBall> {
+        let Self { x, n, bits } = self;
+        let (floor, more) = (-x.top() / n as i64 - bits as i64 - 8, bits + ROOT_GUARD_BITS);
+        let x = space.load(&x, x.top() - more as i64)?;
+        let root = x.inverse_root(n, more, &space.engine).expect("the number is positive");
+        drop(x);
+        let half = Ball::from(1).shifted(floor - 1);
+        space.store(root.add(&half, more).cut_at(floor).widened(half.upper()))
+    }
+}
 
 impl Space {
     /// `a * b`, down to `2^floor`.
@@ -26,7 +55,7 @@ impl Space {
             radius = radius.add(Mag::pow2(first * self.chunk_bits() + 1));
         }
         let product = || {
-            let point = self.point(self.product(&x, &y, std::ptr::eq(a, b), first)?)?;
+            let point = self.point(self.product(&x, &y, std::ptr::eq(a, b), first)?);
             Ok(vec![point.with_sign(a.is_negative() != b.is_negative()).widened(radius)])
         };
         match self.is_long(&x, &y) {
@@ -82,8 +111,8 @@ impl Space {
     /// An enclosure of `x^(-1/n)`, for an exact `x > 0`.
     fn newton(&self, x: &DiskBall, n: u64, bits: u64) -> Result<DiskBall> {
         if bits <= self.sizes.leaf_bits {
-            let root = self.load(x, x.top() - bits as i64 - 8)?.inverse_root(n, bits, &self.engine);
-            return self.store(root.expect("the number is positive"));
+            let x = self.shortened(x, x.top() - (bits + ROOT_GUARD_BITS) as i64);
+            return self.perform(Root { x, n, bits });
         }
         let step = || {
             let (half, bits) = ((bits + u64::from(n.ilog2())) / 2 + 8, bits + 4);
@@ -102,13 +131,13 @@ impl Space {
         self.saved(self.key("root", &[n as i64, bits as i64], &[x]), step).map(single)
     }
 
-    /// `x / divisor` down to `2^floor`, by long division from the top.
+    /// `x / divisor` down to `2^floor`.
     pub(crate) fn div_by_word(&self, x: &DiskBall, divisor: u64, floor: i64) -> Result<DiskBall> {
         let first = self.chunk_of(floor);
         let (number, cut) = self.cut(&x.number, floor);
         let quotient = self.divided(&number, divisor, first)?;
         let radius = x.radius().add(cut).div(Mag::below(&[divisor]));
         let radius = radius.add(Mag::pow2(first * self.chunk_bits()));
-        Ok(self.point(quotient)?.with_sign(x.is_negative()).widened(radius))
+        Ok(self.point(quotient).with_sign(x.is_negative()).widened(radius))
     }
 }

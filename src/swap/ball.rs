@@ -1,9 +1,11 @@
-//! Balls whose midpoint is on disk, their way from and to memory, and their sums.
+//! Balls whose midpoint is in chunks, their way from and to memory, and their sums.
 //!
 //! An argument `floor` is absolute: the rounding adds about `2^floor` to the radius.
 
+use super::chunk::CREST;
 use super::number::Number;
 use super::space::Space;
+use super::wire::wire_fields;
 use crate::ball::{Ball, Mag};
 use crate::error::Result;
 use ramalog_arith::Nat;
@@ -19,6 +21,8 @@ pub(crate) struct DiskBall {
     lead: Ball,
     radius: Mag,
 }
+
+wire_fields!(DiskBall: number, lead, radius);
 
 impl DiskBall {
     pub(crate) fn zero() -> Self {
@@ -67,11 +71,21 @@ impl DiskBall {
 
 impl Space {
     /// The point `number`.
-    pub(super) fn point(&self, number: Number) -> Result<DiskBall> {
-        let top = number.range().end;
-        let (leading, error) = self.cut(&number, (top - 2) * self.chunk_bits());
-        let lead = self.read_number(&leading)?.widened(error).rounded(128);
-        Ok(DiskBall { number, lead, radius: Mag::ZERO })
+    pub(super) fn point(&self, number: Number) -> DiskBall {
+        if number.is_zero() {
+            return DiskBall::zero();
+        }
+        let (top, mut limbs) = self.leading(&number);
+        limbs.reverse();
+        let exponent = 64 * (top + 1 - CREST as i64);
+        let lead = Ball::point(false, Nat::from_limbs(&limbs[..]), exponent);
+        DiskBall { number, lead: lead.widened(Mag::pow2(exponent)).rounded(128), radius: Mag::ZERO }
+    }
+
+    /// `x` without the chunks that lie wholly below `2^floor`.
+    pub(super) fn shortened(&self, x: &DiskBall, floor: i64) -> DiskBall {
+        let (number, error) = self.cut(&x.number, floor);
+        self.point(number).with_sign(x.is_negative()).widened(x.radius.add(error))
     }
 
     /// The chunks of `number` that reach up to `2^floor`, and a bound on the others.
@@ -83,11 +97,11 @@ impl Space {
     }
 
     pub(super) fn read_number(&self, number: &Number) -> Result<Ball> {
-        let mantissa = Nat::from_limbs(&self.read_chunks(number.chunks())?[..]);
+        let mantissa = Nat::from_limbs(&self.read_chunks(number.chunks().into())?[..]);
         Ok(Ball::point(false, mantissa, number.range().start * self.chunk_bits()))
     }
 
-    /// Moves `ball` to the disk.
+    /// Moves `ball` into chunks.
     pub(crate) fn store(&self, ball: Ball) -> Result<DiskBall> {
         let number = self.write_number(ball.mantissa().limbs(), ball.exponent())?;
         let radius = ball.radius();
@@ -96,9 +110,9 @@ impl Space {
 
     /// `x` in memory, down to `2^floor`.
     pub(super) fn load(&self, x: &DiskBall, floor: i64) -> Result<Ball> {
-        let (number, error) = self.cut(&x.number, floor);
-        let ball = self.read_number(&number)?.cut_at(floor);
-        Ok(ball.with_sign(x.is_negative()).widened(x.radius.add(error)))
+        let x = self.shortened(x, floor);
+        let ball = self.read_number(&x.number)?.cut_at(floor);
+        Ok(ball.with_sign(x.is_negative()).widened(x.radius))
     }
 
     /// `a + b`.
@@ -106,6 +120,6 @@ impl Space {
         let [(x, x_error), (y, y_error)] = [a, b].map(|ball| self.cut(&ball.number, floor));
         let (sum, is_swapped) = self.sum_numbers(&x, &y, a.is_negative() != b.is_negative())?;
         let radius = a.radius.add(b.radius).add(x_error.add(y_error));
-        Ok(self.point(sum)?.with_sign(a.is_negative() != is_swapped).widened(radius))
+        Ok(self.point(sum).with_sign(a.is_negative() != is_swapped).widened(radius))
     }
 }

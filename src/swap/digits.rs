@@ -1,25 +1,27 @@
-//! The digits of a ball on disk, by a scaled remainder tree whose leaves are converted in memory.
+//! The digits of a ball in chunks, by a scaled remainder tree whose leaves are converted in memory.
 //!
 //! The first `k` digits of a fraction `y` are those of its top, and the others those of `frac(y radix^k)`.
 //! Invariant: about half a unit follows the last digit of a node, so that cutting it 64 bits lower changes
 //! no digit. A right child inherits that, and a left child is moved there.
 //!
-//! All digits wait on disk until they have passed their residue check, so a mismatch can be mended.
+//! All digits wait in chunks until they have passed their residue check, so a mismatch can be mended.
 
 use super::ball::{DiskBall, EXACT};
+use super::chunk::Chunk;
 use super::number::Number;
 use super::space::Space;
+use super::text::{Convert, Power, Spell, characters, guarded_bits};
 use crate::ball::{Ball, Mag};
 use crate::context::Event;
 use crate::error::{Error, Result};
-use ramalog_arith::chunked::{Buffer, as_bytes, as_bytes_mut};
-use ramalog_arith::limbs::CHECK_PRIME;
-use ramalog_arith::{Expansion, Nat, append_residue};
+use ramalog_arith::limbs::{CHECK_PRIME, reduce_check};
 use std::io;
 use std::sync::Arc;
 
 /// The digits are given up after failing their check this often.
 const ATTEMPTS: usize = 3;
+/// The output is read in lots of at most this many bytes.
+const LOT_BYTES: usize = 16 << 20;
 
 /// The digits of a magnitude.
 pub(crate) struct Digits {
@@ -44,11 +46,6 @@ struct Tree<'a> {
 /// The levels of the tree above its leaves.
 pub(super) fn depth(bits: u64, leaf_bits: u64) -> u32 {
     bits.div_ceil(leaf_bits).next_power_of_two().ilog2()
-}
-
-/// More than the bits of `digits` digits, by 64 or a few more.
-fn guarded_bits(radix: u32, digits: u64) -> i64 {
-    (digits as f64 * f64::from(radix).log2()) as i64 + 66
 }
 
 impl Digits {
@@ -90,15 +87,12 @@ impl Digits {
     }
 
     /// The residue of the decimal digits, after an integer with this `residue`.
-    fn spelled(&self, mut residue: u64) -> Result<u64> {
-        self.each_piece(|piece| {
-            // Any byte can come of a fault, and the sum is defined for digits only.
-            let is_decimal = piece.iter().fold(true, |all, byte| all & byte.is_ascii_digit());
-            residue =
-                if is_decimal { append_residue(&self.space.engine, residue, piece) } else { 0 };
-            self.space.proceed()
-        })?;
-        Ok(residue)
+    fn spelled(&self, residue: u64) -> Result<u64> {
+        let works = self.lots(self.space.sizes.held).map(|chunks| Spell { chunks });
+        let runs = self.space.perform_each(works.collect())?;
+        Ok(runs.into_iter().fold(residue, |residue, (value, weight)| {
+            reduce_check(u128::from(residue) * u128::from(weight) + u128::from(value))
+        }))
     }
 
     /// Hands the ASCII digits after the point to `sink`, in order and in pieces.
@@ -106,30 +100,25 @@ impl Digits {
         &self,
         sink: &mut dyn FnMut(&[u8]) -> io::Result<()>,
     ) -> io::Result<()> {
-        let mut written = Ok(());
-        let read = self.each_piece(|piece| {
-            written = sink(piece);
-            written.as_ref().map(drop).map_err(|error| Error::failure(error.to_string()))
-        });
-        written.and(read.map_err(io::Error::other))
+        let (space, len) = (&self.space, self.space.sizes.format.limbs());
+        for lot in self.lots((LOT_BYTES / 8 / len).clamp(1, space.sizes.held)) {
+            let limbs = space.read_chunks(lot).map_err(io::Error::other)?;
+            limbs.chunks(len).map(characters).try_for_each(&mut *sink)?;
+        }
+        Ok(())
     }
 
-    fn each_piece(&self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        self.text.iter().try_for_each(|piece| {
-            let limbs = self.space.read_chunks(piece.number.chunks())?;
-            let bytes = as_bytes(&limbs);
-            take(&bytes[..bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)])
-        })
+    /// The chunks of the text, `count` at a time.
+    fn lots(&self, count: usize) -> impl Iterator<Item = Vec<Chunk>> {
+        let chunks = |piece: &DiskBall| piece.number.chunks().to_vec();
+        self.text.chunks(count).map(move |lot| lot.iter().flat_map(chunks).collect())
     }
 }
 
 impl<'a> Tree<'a> {
     fn new(space: &'a Space, radix: u32, places: u64) -> Result<Self> {
         let depth = depth(guarded_bits(radix, places) as u64, space.sizes.leaf_bits);
-        let (leaf, twos) = (places >> depth, radix.trailing_zeros());
-        let odd = space.engine.pow(&Nat::from(u64::from(radix >> twos)), leaf);
-        let mut powers =
-            vec![space.store(Ball::point(false, odd, (leaf * u64::from(twos)) as i64))?];
+        let mut powers = vec![space.perform(Power { radix, exponent: places >> depth })?];
         for level in (0..depth).rev() {
             let half = &powers[powers.len() - 1];
             let mut power = space.mul_down_to(half, half, EXACT)?;
@@ -156,49 +145,22 @@ impl<'a> Tree<'a> {
 
     /// The first `digits` digits of `fraction`, which is a node of `level`.
     fn text(&self, fraction: Number, digits: u64, level: usize) -> Result<Vec<DiskBall>> {
-        let (space, y) = (self.space, self.space.point(fraction)?);
+        let (space, y) = (self.space, self.space.point(fraction));
         let key = space.key("digits", &[self.radix.into(), digits as i64], &[&y]);
         space.saved(key, || {
-            let Some(power) = self.powers.get(level + 1) else { return self.leaf(&y, digits) };
+            let Some(power) = self.powers.get(level + 1) else {
+                let y = space.shortened(&y, -guarded_bits(self.radix, digits));
+                return space.perform(Convert { y, radix: self.radix, digits });
+            };
             let first = self.places >> (level + 1);
             let floor = -guarded_bits(self.radix, digits - first);
             // The chunks above these give whole numbers, for the twos in the power.
-            let low = space.point(y.number.within(i64::MIN..-power.number.range().start))?;
+            let low = space.point(y.number.within(i64::MIN..-power.number.range().start));
             let right = space.mul_down_to(&low, power, floor)?.number.within(i64::MIN..0);
             let left = self.centred(&y, &space.read_number(&right.within(-1..0))?, power)?;
             drop((y, low));
-            let mut text = self.text(left, first, level + 1)?;
-            text.extend(self.text(right, digits - first, level + 1)?);
-            Ok(text)
+            let halves = vec![(left, first), (right, digits - first)];
+            Ok(space.lanes.run(halves, |(y, digits)| self.text(y, digits, level + 1))?.concat())
         })
-    }
-
-    fn leaf(&self, y: &DiskBall, digits: u64) -> Result<Vec<DiskBall>> {
-        let (space, len) = (self.space, self.space.sizes.format.limbs());
-        let y = space.load(y, -guarded_bits(self.radix, digits))?;
-        let expansion =
-            Expansion::new(&space.engine, y.mantissa(), y.exponent(), digits, self.radix);
-        drop(y);
-        let (mut text, mut limbs, mut filled) = (Vec::new(), Buffer::new(len), 0);
-        let mut store = |limbs: &mut [u64], filled: usize| {
-            as_bytes_mut(limbs)[filled..].fill(0);
-            text.push(space.point(Number::new(0, vec![space.write_chunk(limbs)?]))?);
-            space.proceed()
-        };
-        let converted = expansion.write_fraction(&mut |mut piece| {
-            while !piece.is_empty() {
-                let taken = io::Read::read(&mut piece, &mut as_bytes_mut(&mut limbs)[filled..])?;
-                filled = (filled + taken) % (8 * len);
-                if filled == 0 {
-                    store(&mut limbs, 8 * len).map_err(io::Error::other)?;
-                }
-            }
-            Ok(())
-        });
-        // Any other error is a mismatch, which the check of all digits finds too.
-        if let Err(Ok(error)) = converted.map_err(io::Error::downcast::<Error>) {
-            return Err(error);
-        }
-        store(&mut limbs, filled).map(|()| text)
     }
 }

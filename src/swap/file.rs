@@ -1,11 +1,8 @@
-//! The swap file: extents of words, each with a checksum.
+//! The swap file, and the slots in it.
 //!
 //! The file has no name, so the system reclaims it however a run ends, and runs can share a folder.
-//! The checksum of an extent is its value modulo `2^61 - 1`. It stays in memory, so it also tells stale
-//! or misplaced words, and it serves the residue checks of products.
 
 use crate::error::{Error, Result};
-use ramalog_arith::Engine;
 use ramalog_arith::chunked::{as_bytes, as_bytes_mut};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
@@ -14,7 +11,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// Extents start at multiples of this many bytes, so that none shares a page with another.
+/// Slots start at multiples of this many bytes, so that none shares a page with another.
 const PAGE: u64 = 4096;
 
 /// Bytes that several threads can read and write at any place.
@@ -109,18 +106,16 @@ pub(super) struct SwapFile {
     medium: Box<dyn Medium>,
     /// The folder, for messages.
     name: String,
-    engine: Engine,
     gaps: Mutex<Gaps>,
     read: AtomicU64,
     written: AtomicU64,
 }
 
 /// Words in the file, whose room is free again when this is dropped.
-pub(super) struct Extent {
+pub(super) struct Slot {
     file: Arc<SwapFile>,
     start: u64,
-    len: usize,
-    residue: u64,
+    room: u64,
 }
 
 pub(super) fn about(folder: &Path) -> String {
@@ -148,25 +143,25 @@ pub(super) fn free_bytes(folder: &Path) -> Option<u64> {
     folder.exists().then_some(u64::MAX)
 }
 
-/// The bytes that an extent of this many words takes.
+/// The bytes that a slot of this many words takes.
 pub(super) fn room(words: usize) -> u64 {
     (8 * words as u64).next_multiple_of(PAGE)
 }
 
 impl SwapFile {
-    pub(super) fn new(medium: Box<dyn Medium>, folder: &Path, engine: &Engine) -> Arc<Self> {
+    pub(super) fn new(medium: Box<dyn Medium>, folder: &Path) -> Arc<Self> {
         let (gaps, read, written) = Default::default();
-        Arc::new(Self { medium, name: about(folder), engine: engine.clone(), gaps, read, written })
+        Arc::new(Self { medium, name: about(folder), gaps, read, written })
     }
 
     /// Stores `words`, of which there is at least one.
-    pub(super) fn put(self: &Arc<Self>, words: &[u64]) -> Result<Extent> {
-        let start = locked(&self.gaps).take(room(words.len()));
-        let residue = self.engine.residue(words);
-        let extent = Extent { file: self.clone(), start, len: words.len(), residue };
+    pub(super) fn put(self: &Arc<Self>, words: &[u64]) -> Result<Slot> {
+        let room = room(words.len());
+        let start = locked(&self.gaps).take(room);
+        let slot = Slot { file: self.clone(), start, room };
         self.written.fetch_add(8 * words.len() as u64, Relaxed);
         match self.medium.write(as_bytes(words), start) {
-            Ok(()) => Ok(extent),
+            Ok(()) => Ok(slot),
             Err(cause) => Err(self.failure(format!("cannot write: {cause}"))),
         }
     }
@@ -182,20 +177,15 @@ impl SwapFile {
     }
 }
 
-impl Extent {
-    pub(super) fn residue(&self) -> u64 {
-        self.residue
-    }
-
-    /// Fills `words` with the extent and zeros. A wrong checksum gets a second reading.
-    pub(super) fn get(&self, words: &mut [u64]) -> Result<()> {
-        let (file, (words, rest)) = (&self.file, words.split_at_mut(self.len));
-        rest.fill(0);
+impl Slot {
+    /// Fills `words`. If they are not right, they get a second reading.
+    pub(super) fn read(&self, words: &mut [u64], is_right: impl Fn(&[u64]) -> bool) -> Result<()> {
+        let file = &self.file;
         for _ in 0..2 {
-            file.read.fetch_add(8 * self.len as u64, Relaxed);
+            file.read.fetch_add(8 * words.len() as u64, Relaxed);
             let read = file.medium.read(as_bytes_mut(words), self.start);
             read.map_err(|cause| file.failure(format!("cannot read: {cause}")))?;
-            if file.engine.residue(words) == self.residue {
+            if is_right(words) {
                 return Ok(());
             }
         }
@@ -203,8 +193,8 @@ impl Extent {
     }
 }
 
-impl Drop for Extent {
+impl Drop for Slot {
     fn drop(&mut self) {
-        locked(&self.file.gaps).give(self.start, room(self.len));
+        locked(&self.file.gaps).give(self.start, self.room);
     }
 }

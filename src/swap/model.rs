@@ -91,7 +91,15 @@ impl Model {
         let (format, length) = (self.sizes.format, a + b);
         let [a, b] = [a, b].map(|bits| (bits / format.chunk_bits() as f64) as usize + 1);
         if self.sizes.streams(a.min(b), a.max(b)) {
-            return self.pass(length, length, held + length);
+            // Each further segment reads the short operand again, and its overlap is added.
+            let (short, long) = (a.min(b), a.max(b));
+            let overlaps = (long.div_ceil(self.sizes.held - short) - 1) * short;
+            let again = overlaps as f64 * format.chunk_bits() as f64;
+            return self.pass(
+                length + 3.0 * again,
+                length + 2.0 * again,
+                held + length + 2.0 * again,
+            );
         }
         let (matrix, primes) = (self.sizes.matrix(a + b), PRIME_COUNT as f64);
         let tiles = 64.0 * matrix.rows as f64 * (matrix.strips * format.width()) as f64;
@@ -146,7 +154,7 @@ impl Model {
 
     fn node(&mut self, whole: [f64; 3], held: f64) {
         let all: f64 = whole.iter().sum();
-        if whole[0] <= self.sizes.leaf_bits as f64 {
+        if whole[0] <= self.sizes.term_bits as f64 {
             return self.pass(0.0, all, held + all);
         }
         let [t, q, r] = whole.map(|bits| bits / 2.0);

@@ -1,4 +1,4 @@
-//! A straight-line program of the operations that work on disk.
+//! A straight-line program of the operations that work on chunks.
 //!
 //! Each step encloses its true value, so any choice of bits gives a true result.
 
@@ -32,6 +32,13 @@ pub(crate) enum Operation {
 }
 
 impl Operation {
+    fn series(&self) -> Option<&Series> {
+        match self {
+            Self::Sum(series) | Self::Reciprocal(series) => Some(series),
+            _ => None,
+        }
+    }
+
     pub(super) fn operands(&self) -> Vec<Value> {
         match *self {
             Self::Known(_) | Self::Sum(_) | Self::Reciprocal(_) => vec![],
@@ -55,7 +62,7 @@ impl Program {
         self.steps.len() - 1
     }
 
-    /// What the numbers of the program itself take in memory, with a copy on their way to the disk.
+    /// What the numbers of the program itself take in memory, with a copy on their way into chunks.
     pub(super) fn known_bytes(&self) -> f64 {
         let known = self.steps.iter().filter(|step| matches!(step.0, Operation::Known(_)));
         known.map(|&(_, bits)| bits as f64 / 4.0).sum()
@@ -66,6 +73,15 @@ impl Program {
         self.steps.iter().map(|&(_, bits)| bits).max().unwrap_or(0)
     }
 
+    /// About the bits of `t` in all terms of all series.
+    pub(super) fn term_bits(&self) -> Result<f64> {
+        let bits = |(operation, bits): &(Operation, u64)| {
+            let ranges = operation.series().map(|series| series.ranges(*bits)).transpose()?;
+            Ok(ranges.flatten().map_or(0.0, |it| it.terms() as f64 * it.growth()[0]))
+        };
+        self.steps.iter().map(bits).sum()
+    }
+
     /// How often each step is read.
     pub(super) fn uses(&self) -> Vec<usize> {
         let mut uses = vec![0; self.steps.len()];
@@ -74,7 +90,7 @@ impl Program {
         uses
     }
 
-    /// Hands the outputs to `each`, in order. A value leaves the disk after its last use.
+    /// Hands the outputs to `each`, in order. A value is freed after its last use.
     pub(super) fn run(
         &self,
         space: &Space,
@@ -90,10 +106,17 @@ impl Program {
         };
         for &output in &self.outputs {
             while values.len() <= output {
-                let (operation, bits) = &self.steps[values.len()];
-                let operands: Vec<_> =
-                    operation.operands().into_iter().map(|x| take(&mut values, x)).collect();
-                values.push(apply(space, operation, &operands, *bits)?);
+                // Series that follow each other can be summed side by side.
+                let steps = self.steps[values.len()..].iter();
+                let sums = steps.clone().take_while(|step| step.0.series().is_some()).count();
+                let most = space.sizes.spread.map_or(1, |spread| spread.series_at_once());
+                let ready = steps.take(sums.clamp(1, most)).map(|step| {
+                    let operands = step.0.operands().into_iter().map(|x| take(&mut values, x));
+                    (step, operands.collect::<Vec<_>>())
+                });
+                let ready = ready.collect();
+                values
+                    .extend(space.lanes.run(ready, |(step, x)| apply(space, &step.0, &x, step.1))?);
             }
             each(take(&mut values, output))?;
         }

@@ -139,7 +139,7 @@ impl Space {
                 let added = part.and_then(|part| self.sum_numbers(&sum, &part, false));
                 sum = added.map_err(io::Error::other)?.0;
             }
-            let point = self.point(sum).map_err(io::Error::other)?;
+            let point = self.point(sum);
             Ok(point.with_sign(outline.is_negative()).widened(outline.radius()))
         };
         let balls = (0..count).map(|_| read_ball()).collect::<io::Result<_>>()?;

@@ -1,15 +1,17 @@
-//! The sum of a series on disk.
+//! The sum of a series in chunks.
 //!
 //! The terms are cut into blocks, each summed exactly: in memory as far as that reaches, and above by
-//! merges on disk. A chain takes the blocks from the last to the first. Invariant: the terms from a
+//! merges of chunks. A chain takes the blocks from the last to the first. Invariant: the terms from a
 //! block on, relative to their weight, sum to `T / Q` for a ball `T` and an exact `Q`. A step is
 //! `T = t Q + r T` and `Q = q Q`, at the precision that the weight leaves, and one division ends the sum.
 
 use super::ball::{DiskBall, EXACT};
 use super::saves::single;
 use super::space::Space;
+use super::wire::wire_fields;
+use super::work::Work;
 use crate::ball::Ball;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::series::{Ranges, Series};
 use std::ops::Range;
 
@@ -31,6 +33,33 @@ pub(super) fn blocks(ranges: &Ranges<'_>) -> Vec<Range<u64>> {
         start = blocks[blocks.len() - 1].end;
     }
     blocks
+}
+
+/// The exact `t`, `q` and `r` of a range of terms, in memory.
+pub(super) struct Terms {
+    series: Series,
+    bits: u64,
+    /// That of the ranges. Their sizes come from floating point, in which systems might differ.
+    key: u64,
+    range: (u64, u64),
+}
+
+wire_fields!(Terms: series, bits, key, range);
+
+impl Work for Terms {
+    const NAME: &'static str = "terms";
+    type Output = Vec<DiskBall>;
+
+    fn run(self, space: &Space) -> Result<Vec<DiskBall>> {
+        let ranges = self.series.ranges(self.bits)?.filter(|ranges| ranges.key() == self.key);
+        let ranges = ranges.ok_or_else(|| {
+            Error::failure(
+                "a worker cuts a series otherwise than the client: use one kind of system",
+            )
+        })?;
+        let node = ranges.node(self.range.0..self.range.1, &space.context, &space.engine)?;
+        node.into_iter().map(|ball| space.store(ball)).collect()
+    }
 }
 
 impl Space {
@@ -63,10 +92,13 @@ impl Space {
             Some(fraction) => fraction,
             None => vec![self.store(ranges.tail(&self.context))?, self.store(Ball::from(1))?],
         };
-        for block in ahead.into_iter().rev() {
-            let node = self.node(ranges, block.clone())?;
-            let stepped = self.step(node, fraction, ranges.precision_at(block.start))?;
-            fraction = self.remember(key(block.start), mark, stepped)?;
+        // A disk has room for one block at a time. A cluster sums them all side by side.
+        for blocks in ahead.rchunks(if self.is_on_disk() { 1 } else { usize::MAX }) {
+            let nodes = self.lanes.run(blocks.into(), |block| self.node(ranges, block))?;
+            for (block, node) in blocks.iter().zip(nodes).rev() {
+                let stepped = self.step(node, fraction, ranges.precision_at(block.start))?;
+                fraction = self.remember(key(block.start), mark, stepped)?;
+            }
         }
         Ok(fraction)
     }
@@ -79,15 +111,22 @@ impl Space {
         precision: i64,
     ) -> Result<Vec<DiskBall>> {
         let floor = node[1].top() + later[1].top() - precision - 2;
-        // Each operand leaves the disk after its last product.
-        let second = self.mul_down_to(&node.remove(2), &later.remove(0), floor)?;
-        let first = self.mul_down_to(&node.remove(0), &later[0], floor)?;
-        let t = self.add(&first, &second, floor)?;
-        drop((first, second));
+        // Each operand is freed after its last product.
+        let pairs = vec![(node.remove(2), later.remove(0)), (node.remove(0), later[0].clone())];
+        let t = self.sum_of_products(pairs, floor)?;
         let q = self.mul(&node[0], &later[0], (t.top() - floor).max(64) as u64)?;
         // For every x in q and its midpoint m, t / x = t' / m with |t' - t| <= |t| radius / |x|.
         let error = t.rough().upper().mul(q.radius()).div(q.rough().lower());
         Ok(vec![t.widened(error), q.midpoint()])
+    }
+
+    /// The sum of one or two products, down to `2^floor`.
+    fn sum_of_products(&self, pairs: Vec<(DiskBall, DiskBall)>, floor: i64) -> Result<DiskBall> {
+        let products = self.lanes.run(pairs, |(a, b)| self.mul_down_to(&a, &b, floor))?;
+        match &products[..] {
+            [a, b] => self.add(a, b, floor),
+            _ => Ok(single(products)),
+        }
     }
 
     /// The exact `t`, `q` and `r` of `range`.
@@ -96,17 +135,23 @@ impl Space {
         self.saved(key, || {
             let len = range.end - range.start;
             if len <= ranges.unit()
-                || len as f64 * ranges.growth()[0] <= self.sizes.leaf_bits as f64
+                || len as f64 * ranges.growth()[0] <= self.sizes.term_bits as f64
             {
-                let node = ranges.node(range, &self.context, &self.engine)?;
-                return node.into_iter().map(|ball| self.store(ball)).collect();
+                let ((series, bits), range) = (ranges.source(), (range.start, range.end));
+                return self.perform(Terms {
+                    series: series.clone(),
+                    bits,
+                    key: ranges.key(),
+                    range,
+                });
             }
             let middle = range.start + len / ranges.unit() / 2 * ranges.unit();
-            let left = self.node(ranges, range.start..middle)?;
-            let right = self.node(ranges, middle..range.end)?;
-            let product = |a: usize, b: usize| self.mul_down_to(&left[a], &right[b], EXACT);
-            let t = self.add(&product(0, 1)?, &product(2, 0)?, EXACT)?;
-            Ok(vec![t, product(1, 1)?, product(2, 2)?])
+            let halves = vec![range.start..middle, middle..range.end];
+            let nodes = self.lanes.run(halves, |half| self.node(ranges, half))?;
+            let pair = |a: usize, b: usize| (nodes[0][a].clone(), nodes[1][b].clone());
+            let sums = vec![vec![pair(0, 1), pair(2, 0)], vec![pair(1, 1)], vec![pair(2, 2)]];
+            drop(nodes);
+            self.lanes.run(sums, |pairs| self.sum_of_products(pairs, EXACT))
         })
     }
 }

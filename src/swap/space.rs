@@ -1,12 +1,16 @@
-//! Where a run on disk takes place: its file, its sizes and its threads.
+//! Where a run takes place: who keeps its words, its sizes and its threads.
 
-use super::file::{Medium, SwapFile, Usage, locked};
+use super::extent::{Extent, Part, Place};
+use super::file::{SwapFile, Usage, locked};
+use super::link::Link;
 use super::sizes::Sizes;
+use super::threads::{self, Lanes, Turns};
+use super::wire::{Message, Wire};
 use crate::context::{Context, Event};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use ramalog_arith::Engine;
-use std::path::Path;
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use ramalog_arith::chunked::{as_bytes, as_bytes_mut};
+use std::sync::{Arc, Mutex};
 
 /// The transforms of a product in memory take this many of its lengths.
 const SCRATCH_LENGTHS: u64 = 4;
@@ -16,11 +20,20 @@ pub(crate) struct Space {
     /// For the work in memory.
     pub(super) engine: Engine,
     pub(super) sizes: Sizes,
-    pub(super) file: Arc<SwapFile>,
+    pub(super) keeper: Keeper,
     pub(super) saves: Mutex<Saves>,
-    /// The threads that no task is computing on.
-    idle: (Mutex<usize>, Condvar),
+    /// For the computing part of a task. The other threads read and write meanwhile.
+    pub(super) turns: Turns,
+    pub(super) lanes: Lanes,
     progress: Mutex<Progress>,
+}
+
+pub(super) enum Keeper {
+    Disk(Arc<SwapFile>),
+    /// The client of a cluster. It keeps short numbers in memory, and sends them with the tasks.
+    Client(Link),
+    /// One task, whose parts this function makes.
+    Worker(fn(&[u8]) -> Arc<dyn Part>),
 }
 
 /// The keys of the run's saves in the checkpoint folder.
@@ -40,27 +53,66 @@ struct Progress {
 }
 
 impl Space {
-    pub(super) fn new(
-        medium: Box<dyn Medium>,
-        folder: &Path,
-        sizes: Sizes,
-        context: &Context,
-    ) -> Self {
+    pub(super) fn new(keeper: Keeper, sizes: Sizes, context: &Context) -> Self {
         let held_bytes = sizes.held as u64 * sizes.format.chunk_bits() / 8;
         Self {
             context: context.clone(),
             engine: context.engine().with_scratch_limit(SCRATCH_LENGTHS * held_bytes),
             sizes,
-            file: SwapFile::new(medium, folder, context.engine()),
+            keeper,
             saves: Mutex::default(),
-            idle: (Mutex::new(context.engine().threads()), Condvar::new()),
+            turns: Turns::new(context.engine().threads()),
+            lanes: Lanes::new(sizes.spread.map_or(1, |spread| spread.lanes())),
             progress: Mutex::default(),
         }
     }
 
-    /// What the run has taken so far.
+    pub(super) fn is_on_disk(&self) -> bool {
+        matches!(self.keeper, Keeper::Disk(_))
+    }
+
+    /// Stores `words`, of which there is at least one.
+    pub(super) fn put(&self, words: &[u64]) -> Result<Extent> {
+        let residue = self.engine.residue(words);
+        let place = match &self.keeper {
+            Keeper::Disk(file) => Place::File(Arc::new(file.put(words)?)),
+            Keeper::Client(_) => Place::Memory(Arc::new(as_bytes(words).to_vec())),
+            Keeper::Worker(make) => Place::Memory(make(as_bytes(words))),
+        };
+        Ok(Extent { place, len: words.len(), residue })
+    }
+
+    /// Fills `words`, which are as many as `extent` has.
+    pub(super) fn get(&self, extent: &Extent, words: &mut [u64]) -> Result<()> {
+        let is_right = |words: &[u64]| self.engine.residue(words) == extent.residue;
+        match &extent.place {
+            Place::File(slot) => return slot.read(words, is_right),
+            Place::Memory(part) if (**part).as_ref().len() == 8 * words.len() => {
+                as_bytes_mut(words).copy_from_slice((**part).as_ref());
+                if is_right(words) {
+                    return Ok(());
+                }
+            }
+            _ => {}
+        }
+        Err(Error::failure("a chunk fails its checksum, so a worker or the network may be faulty"))
+    }
+
+    /// `value`, with extents that [`Self::get`] can reach.
+    pub(super) fn fetched<T: Wire>(&self, value: T) -> Result<T> {
+        let Keeper::Client(link) = &self.keeper else { return Ok(value) };
+        let mut message = Message::of(value);
+        self.proceed().and_then(|()| link.fetch(&mut message))?;
+        message.take()
+    }
+
+    /// What the run has taken so far. A cluster counts only the bytes of its results.
     pub(crate) fn usage(&self) -> Usage {
-        self.file.usage()
+        match &self.keeper {
+            Keeper::Disk(file) => file.usage(),
+            Keeper::Client(link) => Usage { written: link.written() as f64, ..Usage::default() },
+            Keeper::Worker(_) => Usage::default(),
+        }
     }
 
     /// Announces work of `seconds`, in which `bytes` are written.
@@ -82,48 +134,13 @@ impl Space {
         self.context.check_faults().and_then(|()| self.context.proceed())
     }
 
-    /// The results of `task` for each item and its index. An error ends all tasks.
-    pub(super) fn tasks<T: Send, R: Send>(
+    /// The results of `task` for each item, on the threads of this process.
+    pub(super) fn on_threads<T: Send, R: Send>(
         &self,
         items: Vec<T>,
-        task: impl Fn(usize, T) -> Result<R> + Sync,
+        task: impl Fn(T) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
         let helpers = self.sizes.tasks.min(items.len()).saturating_sub(1);
-        let queue = Mutex::new(items.into_iter().enumerate());
-        let results = Mutex::new(Vec::new());
-        let next = || locked(&queue).next();
-        let work = || {
-            while let Some((index, item)) = next() {
-                let result = self.proceed().and_then(|()| task(index, item));
-                if result.is_err() {
-                    locked(&queue).by_ref().for_each(drop);
-                }
-                locked(&results).push((index, result));
-            }
-        };
-        std::thread::scope(|scope| {
-            // If the system refuses a thread, the others do its share.
-            (0..helpers).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, work)));
-            work();
-        });
-        let mut results = std::mem::take(&mut *locked(&results));
-        results.sort_by_key(|&(index, _)| index);
-        results.into_iter().map(|(_, result)| result).collect()
-    }
-
-    /// Runs the computing part of a task, once one of the context's threads is idle.
-    pub(super) fn computing<R>(&self, job: impl FnOnce() -> R) -> R {
-        struct Turn<'a>(&'a (Mutex<usize>, Condvar));
-        impl Drop for Turn<'_> {
-            fn drop(&mut self) {
-                *locked(&self.0.0) += 1;
-                self.0.1.notify_one();
-            }
-        }
-        let (idle, freed) = &self.idle;
-        let waited = freed.wait_while(locked(idle), |idle| *idle == 0);
-        *waited.unwrap_or_else(PoisonError::into_inner) -= 1;
-        let _turn = Turn(&self.idle);
-        job()
+        threads::share(helpers, items, |item| self.proceed().and_then(|()| task(item)), || ())
     }
 }

@@ -2,11 +2,11 @@
 
 use super::ball::{DiskBall, EXACT};
 use super::digits::Digits;
-use super::file::{Medium, locked};
+use super::file::{Medium, SwapFile, locked};
 use super::number::Number;
 use super::program::{Operation, Program};
 use super::sizes::Sizes;
-use super::space::Space;
+use super::space::{Keeper, Space};
 use crate::ball::{Ball, Mag, to_ubig};
 use crate::context::{Cancel, Context, Event, Kernel};
 use crate::error::{ErrorKind, Result};
@@ -81,11 +81,17 @@ fn sizes(log_width: u32, bits: usize) -> Sizes {
         row_words: 256,
         held: 9,
         leaf_bits: 40_000,
+        term_bits: 40_000,
+        spread: None,
     }
 }
 
 fn space_on(disk: Disk, sizes: Sizes, context: &Context) -> Arc<Space> {
-    Arc::new(Space::new(Box::new(disk), Path::new("tiny"), sizes, context))
+    Arc::new(Space::new(
+        Keeper::Disk(SwapFile::new(Box::new(disk), Path::new("tiny"))),
+        sizes,
+        context,
+    ))
 }
 
 fn space(context: &Context) -> Arc<Space> {
@@ -94,7 +100,7 @@ fn space(context: &Context) -> Arc<Space> {
 
 fn kernels() -> impl Iterator<Item = Context> {
     let on = |kernel| Context::new().with_threads(2).ok()?.with_kernel(kernel).ok();
-    [Kernel::Ifma, Kernel::Avx2, Kernel::Portable].into_iter().filter_map(on)
+    [Kernel::Ifma, Kernel::Avx2, Kernel::Neon, Kernel::Portable].into_iter().filter_map(on)
 }
 
 /// A context, and the notices that it gets.
@@ -431,8 +437,11 @@ fn saves_may_be_damaged_missing_or_of_other_chunks() {
             .unwrap();
         }
         let (context, notices) = listening(saving_in(folder.path()));
-        let other =
-            space_on(Disk::default(), Sizes { leaf_bits: 70_000, ..sizes(7, 86) }, &context);
+        let other = space_on(
+            Disk::default(),
+            Sizes { leaf_bits: 70_000, term_bits: 70_000, ..sizes(7, 86) },
+            &context,
+        );
         assert!(run(&other, &program, 10, PLACES).unwrap() == expected, "{harm}");
         let said = |word: &str| locked(&notices).iter().any(|notice| notice.contains(word));
         assert_eq!(

@@ -5,7 +5,7 @@ use std::process::Stdio;
 use std::time::Duration;
 
 const DIGITS: &str = "-d 1500001";
-const TIGHT: &str = "-d 1500001 -j 1 --max-memory 13MB";
+const TIGHT: &str = "-d 1500001 -j 1 --max-memory 16MB";
 
 fn files(folder: &Folder, name: &str) -> usize {
     std::fs::read_dir(folder.path(name)).unwrap().count()
@@ -72,8 +72,8 @@ fn what_cannot_be_done_is_refused_by_name() {
     {
         folder.fails(&format!("{job} {TIGHT} --swap disk"), 2, cause);
     }
-    folder.fails("log 2 -s 1e7 --max-memory 13MB --swap disk", 2, "significant digits");
-    folder.fails("log 2 -d 1e9 --max-memory 13MB --swap disk", 2, "MB of memory");
+    folder.fails("log 2 -s 1e7 --max-memory 16MB --swap disk", 2, "significant digits");
+    folder.fails("log 2 -d 1e9 --max-memory 16MB --swap disk", 2, "of memory even with");
     assert_eq!(folder.names(), ["file"]);
     folder.fails(&format!("log 2 {TIGHT} --swap file"), 1, "swap folder file");
     folder.fails("log 2 -d 1e13 --max-memory 1TB --swap disk", 2, "of disk space");

@@ -1,5 +1,6 @@
 //! The library's values: arguments, rounding, many at once, formulas and enclosures.
 
+mod cluster;
 mod constants;
 mod enclosures;
 mod expressions;

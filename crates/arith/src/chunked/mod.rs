@@ -10,14 +10,17 @@
 //! | [`Matrix::multiply`] | One row of tiles of each operand, for one prime | That row of the product |
 //! | [`Matrix::back`] | One strip of the product, for all primes | Its chunks, each with a carry |
 //!
-//! Tiles are in the kernel's own form, so all passes of a product must use one kernel.
+//! Tiles are in the kernel's own form, so all passes of a product must use one kernel. A [`Tile`] converts
+//! them for passes on different machines.
 
 mod matrix;
 mod passes;
+mod plain;
 
 pub use crate::memory::Scratch as Buffer;
 pub use matrix::{CARRY_LIMBS, Format, Matrix, PRIME_COUNT};
 pub use passes::Strip;
+pub use plain::Tile;
 
 use crate::kernel::{Isa, dispatch};
 use crate::{Engine, limbs};
