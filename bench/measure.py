@@ -14,7 +14,7 @@ from pathlib import Path
 
 from programs import ROOT
 
-UNITS = {"ms": 1e-3, "s": 1.0, "h": 3600.0, "MB": 1e6, "GB": 1e9}
+UNITS = {"ms": 1e-3, "s": 1.0, "h": 3600.0, "MB": 1e6, "GB": 1e9, "TB": 1e12}
 
 
 @dataclass(frozen=True)

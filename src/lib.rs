@@ -56,6 +56,10 @@ struct Manual;
 #[doc = include_str!("../docs/short.md")]
 struct ShortManual;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/cluster.md")]
+struct ClusterManual;
+
 pub use api::calls::*;
 pub use api::{Enclosure, Function, Job, round_into};
 pub use context::{Cancel, Context, Event, Kernel};

@@ -24,7 +24,7 @@ radix        of the digits in that file: 2, 10 or 16
 swap         a folder for the numbers, if they do not fit in memory
 checkpoint   a folder in which the work is saved, so that the same call resumes
 progress     True for a bar on standard error, or a function that is told the share that is done
-client       a dask.distributed Client, whose workers sum the series
+client       a dask.distributed Client, whose workers compute the values
 pieces       about how many tasks the workers get
 """
 

@@ -63,8 +63,8 @@ def compute(
     request.verify, request.formula = bool(verify), formula
 
     settings = limited(threads, max_memory)
-    if client is not None and (checkpoint is not None or progress):
-        raise TypeError("checkpoint and progress do not go with a client")
+    if client is not None and checkpoint is not None:
+        raise TypeError("checkpoint does not go with a client")
     if swap is not None:
         if client is not None:
             raise TypeError("swap does not go with a client")

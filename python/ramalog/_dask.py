@@ -1,64 +1,113 @@
-"""Pieces and shards on a Dask cluster. Dask places them, and runs again what a lost worker held."""
+"""Values and searches on a Dask cluster."""
 
+import math
+import time
 from collections.abc import Callable
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from . import _native
-from ._limits import MAX_THREADS, count
-from ._messages import Binary, Query, Request, Settings
+from ._limits import count
+from ._messages import Binary, Capacity, Query, Request, Settings
 
 try:
     import distributed
 except ImportError as error:
     raise ImportError("a client needs Dask: install ramalog[dask]") from error
 
+from ._stages import Stages
+from ._tasks import ramalog_piece, ramalog_shard
+
 MAX_PIECES = 10_000
 # The work of a shard is known only roughly, so each thread gets several.
 SHARDS_PER_THREAD = 4
-# What a cluster is taken to have while its workers are still in a queue.
-EXPECTED_WORKERS = 4
+# Below this many decimals, stages wait for the scheduler longer than the client takes to merge.
+STAGED_DIGITS = 20_000_000
+# The part of its memory limit that a worker's tasks take together. Dask spills results from 70%
+# on, and kills a worker at 95%.
+TASK_SHARE = 0.33
+# The seconds that Dask's scheduler spends on a task.
+OVERHEAD = 1e-3
+# Between two looks at the pieces and shards that are running.
+POLL_SECONDS = 0.01
 
-Task = TypeVar("Task", bytes, str)
+Data = TypeVar("Data", bytes, str)
+
+
+class Worker(NamedTuple):
+    threads: int
+    memory: int
+
+
+# What a cluster is taken to have while its workers are still in a queue.
+EXPECTED_WORKERS = [Worker(1, 2_000_000_000)] * 4
 
 
 def compute(
     client: distributed.Client, request: Request, settings: Settings, pieces: int | None
 ) -> list[str] | list[Binary]:
-    """The results. Each worker gets one piece, since every cut adds to the merge here."""
-    workers = len(_threads_of_workers(client))
-    tasks = _native.pieces(request, _task_count(pieces, workers), settings)
-    return _native.merge_pieces(request, _run(client, ramalog_piece, tasks), settings)
+    """The results: in stages if they are long, or else by pieces that are merged here."""
+    workers = _workers(client)
+    threads = sum(worker.threads for worker in workers)
+    piece_count = _task_count(pieces, threads)
+    tasks = refusal = None
+    try:
+        tasks = _native.pieces(request, piece_count, settings._replace(progress=None))
+    except MemoryError as error:
+        refusal = error
+    if refusal or request.digits * math.log10(request.radix) >= STAGED_DIGITS:
+        room = min(int(TASK_SHARE * worker.memory / worker.threads) for worker in workers)
+        capacity = Capacity(threads, room, OVERHEAD, piece_count)
+        stages = Stages(client)
+        try:
+            return _native.compute_on(stages, capacity, request, settings)
+        except ValueError as error:
+            if stages.has_started:
+                raise
+            if refusal:
+                raise MemoryError(f"{refusal}; {error}") from None
+        finally:
+            stages.close()
+    tell = settings.progress or (lambda _share: None)
+    # The merge takes about as long as the pieces.
+    results = _run(client, ramalog_piece, tasks or [], lambda share: tell(share / 2))
+    settings = settings._replace(progress=lambda share: tell((1 + share) / 2))
+    return _native.merge_pieces(request, results, settings)
 
 
 def search(
     client: distributed.Client, query: Query, settings: Settings, pieces: int | None
 ) -> _native.Formula:
     """The proven optimum."""
-    usual = SHARDS_PER_THREAD * sum(_threads_of_workers(client))
+    usual = SHARDS_PER_THREAD * sum(worker.threads for worker in _workers(client))
     tasks = _native.shards(query, _task_count(pieces, usual), settings)
-    return _native.merge_shards(_run(client, ramalog_shard, tasks))
+    return _native.merge_shards(_run(client, ramalog_shard, tasks, lambda _share: None))
 
 
-# Dask shows the names of these two functions as those of the tasks.
-def ramalog_piece(piece: bytes) -> bytes:
-    worker = distributed.get_worker()
-    settings = Settings(min(worker.state.nthreads, MAX_THREADS), worker.memory_manager.memory_limit)
-    try:
-        return _native.run_piece(piece, settings)
-    except MemoryError as error:
-        raise MemoryError(f"a worker's piece {error}; ask for more pieces") from None
-
-
-def ramalog_shard(shard: str) -> str:
-    return _native.run_shard(shard, Settings(threads=1))
-
-
-def _threads_of_workers(client: distributed.Client) -> list[int]:
+def _workers(client: distributed.Client) -> list[Worker]:
+    """The workers, once they and the scheduler are known to have this version of the package."""
     if not isinstance(client, distributed.Client):
         raise TypeError(f"client must be a dask.distributed Client, not {type(client).__name__}")
     if client.asynchronous:
         raise ValueError("an asynchronous client is not supported")
-    return list(client.nthreads().values()) or [1] * EXPECTED_WORKERS
+
+    # Local functions are sent whole, so they also run where the package is missing.
+    def version() -> str:
+        try:
+            return f"ramalog {__import__('ramalog').__version__}"
+        except ImportError:
+            return "no ramalog"
+
+    def describe(dask_worker: distributed.Worker) -> tuple[str, int, int]:
+        memory = dask_worker.memory_manager.memory_limit or distributed.system.MEMORY_LIMIT
+        return version(), dask_worker.state.nthreads, memory
+
+    # A worker that is leaving gives no answer.
+    workers = client.run(describe, on_error="ignore")
+    versions = {f"the worker {address}": worker[0] for address, worker in workers.items()}
+    for who, found in {"the scheduler": client.run_on_scheduler(version), **versions}.items():
+        if found != version():
+            raise RuntimeError(f"{who} has {found}, and needs {version()} like this process")
+    return [Worker(*worker[1:]) for worker in workers.values()] or EXPECTED_WORKERS
 
 
 def _task_count(pieces: int | None, usual: int) -> int:
@@ -66,12 +115,22 @@ def _task_count(pieces: int | None, usual: int) -> int:
 
 
 def _run(
-    client: distributed.Client, function: Callable[[Task], Task], tasks: list[Task]
-) -> list[Task]:
+    client: distributed.Client,
+    function: Callable[[Data], Data],
+    tasks: list[Data],
+    tell: Callable[[float], object],
+) -> list[Data]:
     # Keys of its own let a call cancel its tasks without harm to another call of the same job.
     futures = client.map(function, tasks, pure=False)
+    results: list[Data] = []
     try:
         # Unlike gather, this fetches results while other tasks run, and is quiet after Ctrl-C.
-        return [future.result() for future in distributed.as_completed(futures, loop=client.loop)]
+        pending = distributed.as_completed(futures, loop=client.loop)
+        while len(results) < len(tasks):
+            ready = pending.next_batch(block=False)
+            results += [future.result() for future in ready]
+            tell(len(results) / len(tasks))
+            time.sleep(0 if ready else POLL_SECONDS)
+        return results
     finally:
         client.cancel(futures)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 Round = Literal["zero", "nearest", "floor", "ceiling", "away"]
 
@@ -11,6 +11,9 @@ Encoded = str | int | tuple[bool, bytes, bytes, int]
 
 # A result in binary: (negative, magnitude, twos) for ±magnitude * 2**twos, the high byte first.
 Binary = tuple[bool, bytes, int]
+
+# A key, a name, the keys of the inputs, whether it is kept, and the indices of a pick or orders.
+Task = tuple[int, str, list[int], bool, list[int] | bytes]
 
 
 @dataclass(slots=True)
@@ -71,3 +74,20 @@ class Settings(NamedTuple):
     progress: Callable[[float], object] | None = None
     # A folder for the numbers that do not fit in memory.
     swap: str | None = None
+
+
+class Capacity(NamedTuple):
+    """What a cluster offers. With an Engine, it makes the library's trait Cluster."""
+
+    threads: int
+    task_memory: int
+    overhead: float
+    pieces: int
+
+
+class Engine(Protocol):
+    """What runs the tasks of a cluster."""
+
+    def submit(self, tasks: list[Task]) -> None: ...
+    def fetch(self, keys: list[int]) -> list[bytes]: ...
+    def release(self, key: int) -> None: ...

@@ -2,13 +2,14 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Literal, final
 
-from ._messages import Binary, Encoded, Query, Request, Settings
+from ._messages import Binary, Capacity, Encoded, Engine, Query, Request, Settings
 
 __all__ = [
     "VERSION",
     "Formula",
     "available_memory",
     "compute",
+    "compute_on",
     "merge_pieces",
     "merge_shards",
     "pieces",
@@ -16,6 +17,7 @@ __all__ = [
     "run_piece",
     "run_program",
     "run_shard",
+    "run_task",
     "search",
     "shards",
     "short_value",
@@ -49,6 +51,10 @@ def run_program(words: list[str]) -> int: ...
 def symbols() -> list[tuple[str, list[str], list[str], str]]: ...
 def short_value(function: str, x: Encoded, options: dict[str, object]) -> Decimal | None: ...
 def compute(request: Request, settings: Settings) -> list[str] | list[Binary]: ...
+def compute_on(
+    engine: Engine, capacity: Capacity, request: Request, settings: Settings
+) -> list[str] | list[Binary]: ...
+def run_task(orders: bytes, parts: list[bytes], settings: Settings) -> list[bytes]: ...
 def plan(request: Request, bits: int | None) -> Formula: ...
 def pieces(request: Request, count: int, settings: Settings) -> list[bytes]: ...
 def run_piece(piece: bytes, settings: Settings) -> bytes: ...

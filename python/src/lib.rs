@@ -2,6 +2,7 @@
 //! this module runs it without the interpreter's lock.
 
 mod call;
+mod cluster;
 mod formula;
 mod request;
 mod results;
@@ -10,6 +11,8 @@ mod values;
 
 #[pyo3::pymodule(name = "_native")]
 mod native {
+    #[pymodule_export]
+    use crate::cluster::{compute_on, run_task};
     #[pymodule_export]
     use crate::formula::Formula;
     #[pymodule_export]

@@ -11,6 +11,7 @@ use pyo3::types::{PyDict, PyInt, PyList, PyString, PyType};
 use ramalog::{
     Context, Digits, Error, ErrorKind, Piece, PieceResult, Precision, Result, Round, Significant,
 };
+use ramalog_arith::show_bytes;
 
 type Names = &'static [&'static str];
 
@@ -108,8 +109,9 @@ pub fn pieces(
         let needed = job.forecast(context)?.bytes;
         let room = max_memory.unwrap_or_else(ramalog_arith::available_memory);
         if needed > room {
-            let (needed, room) = (needed.div_ceil(1_000_000), room / 1_000_000);
-            let message = format!("the merge needs {needed} MB of memory here, and has {room} MB");
+            let (needed, room) =
+                (show_bytes(needed as f64, f64::ceil), show_bytes(room as f64, f64::floor));
+            let message = format!("the merge needs {needed} of memory here, and has {room}");
             return Err(Error::new(ErrorKind::Memory, message));
         }
         Ok(job.pieces(count, context)?.iter().map(Piece::to_bytes).collect())

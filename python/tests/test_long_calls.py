@@ -39,7 +39,7 @@ def test_an_interrupted_call_resumes(tmp_path):
 
 
 def test_a_value_beyond_memory_goes_through_the_swap_folder(tmp_path):
-    options = {"digits": 1_500_000, "threads": 1, "max_memory": 13e6, "output": tmp_path / "log2"}
+    options = {"digits": 1_500_000, "threads": 1, "max_memory": 16e6, "output": tmp_path / "log2"}
     with pytest.raises(MemoryError, match="swap"):
         ramalog.log(2, **options)
     ramalog.log(2, swap=tmp_path / "swap", **options)

@@ -2,12 +2,15 @@ import doctest
 import subprocess
 import sys
 
+import pytest
+
 import ramalog
 import reference
 
 
-def test_the_examples_of_the_manual():
-    failed, tried = doctest.testfile(str(reference.ROOT / "docs/python.md"), module_relative=False)
+@pytest.mark.parametrize("page", ["python.md", "cluster.md"])
+def test_the_examples_of_the_manual(page):
+    failed, tried = doctest.testfile(str(reference.ROOT / "docs" / page), module_relative=False)
     assert tried > 0 and failed == 0
 
 
