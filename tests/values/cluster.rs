@@ -171,9 +171,12 @@ fn what_cannot_be_done_is_refused_before_any_task() {
     }
     let error = run(&job("log 2 --digits 1e12").unwrap(), &engine, &context).unwrap_err();
     assert!(error.kind() == ErrorKind::Memory && error.to_string().contains("for a task"));
-    let folder = tempfile::tempdir().unwrap();
-    let saving = context.with_checkpoint(folder.path(), "pi", None).unwrap();
-    assert!(run(&Job::pi(), &engine, &saving).unwrap_err().to_string().contains("checkpoint"));
+    // WebAssembly has no files.
+    if !cfg!(target_family = "wasm") {
+        let folder = tempfile::tempdir().unwrap();
+        let saving = context.with_checkpoint(folder.path(), "pi", None).unwrap();
+        assert!(run(&Job::pi(), &engine, &saving).unwrap_err().to_string().contains("checkpoint"));
+    }
     assert!(engine.done.lock().unwrap().is_empty());
 }
 
