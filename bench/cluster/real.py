@@ -23,6 +23,7 @@ from local import Meter, cluster
 
 # The first task of each of these kinds: in the terms, the merges, the division and the output.
 PHASES = ["terms", "rows", "root", "digits"]
+IDLE_SECONDS = 3
 
 
 class Killer(WorkerPlugin):  # type: ignore[misc]
@@ -72,6 +73,9 @@ def measured(digits: int, path: Path, one_process: float) -> None:
 
     with cluster(3, 500e6) as client:
         client.register_plugin(Meter())
+        start = time.process_time()
+        time.sleep(IDLE_SECONDS)
+        print(f"an idle client takes {(time.process_time() - start) / IDLE_SECONDS:.1%} of a core")
         workers, start = set(client.nthreads()), time.process_time()
         ramalog.log(10, digits=digits, client=client, pieces=64, output=path)
         own, readings = time.process_time() - start, client.run(read)

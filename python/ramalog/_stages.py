@@ -23,7 +23,10 @@ class Stages:
         self.lock = threading.Lock()
 
     def submit(self, tasks: list[Task]) -> None:
-        names = {key: f"ramalog_{name}-{self.token}-{key}" for key, name, *_ in tasks}
+        names = {
+            key: f"ramalog_{name}-{self.token}-{key}-{min(inputs, default=0)}"
+            for key, name, inputs, *_ in tasks
+        }
         kept = [key for key, _, _, is_kept, _ in tasks if is_kept]
         with self.lock, annotate(priority=_tasks.priority):
             if self.is_closed:

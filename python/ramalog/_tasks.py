@@ -11,6 +11,7 @@ from ._messages import Settings
 
 # The part of its memory limit that a worker's pieces may take together. Dask pauses it at 80%.
 PIECE_SHARE = 0.6
+PICKS = ("ramalog_pick", "ramalog_note")
 
 
 class Parts:
@@ -20,7 +21,8 @@ class Parts:
         self.parts = parts
 
     def __sizeof__(self) -> int:
-        return sum(map(len, self.parts))
+        # Dask keeps results up to 60% of the limit. At twice their size, they leave the tasks room.
+        return 2 * sum(map(len, self.parts))
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
         wrap = PickleBuffer if protocol.__index__() >= 5 else bytes
@@ -41,8 +43,11 @@ def compute(orders: bytes, *inputs: Parts) -> Parts:
 
 
 def priority(key: str) -> int:
-    """Picks take no time, and other workers wait for them."""
-    return int(key.startswith(("ramalog_pick", "ramalog_note")))
+    """Picks go first, and those of one result in a row, so that it is read from disk only once.
+
+    A key ends with the number of the task's first input.
+    """
+    return 2**48 - int(key.rpartition("-")[2]) if key.startswith(PICKS) else 0
 
 
 # Dask shows the names of these two functions as those of the tasks.
