@@ -2,32 +2,54 @@
 
 import contextlib
 import logging
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
-import dask.config
 from distributed import Client, LocalCluster, Worker, WorkerPlugin
 
 
+class Machines:
+    """Workers of one thread. Each has its own `dask worker` process, which restarts it."""
+
+    def __init__(self, address: str, memory: float) -> None:
+        self.command = [sys.executable, "-m", "dask", "worker", address, "--no-dashboard"]
+        self.command += ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
+        self.command += ["--nthreads", "1", "--memory-limit", str(int(memory))]
+        self.processes: list[subprocess.Popen[bytes]] = []
+
+    def add(self) -> None:
+        settings = {"PYTHONPATH": str(Path(__file__).parent), "DASK_LOGGING__DISTRIBUTED": "error"}
+        self.processes.append(subprocess.Popen(self.command, env=os.environ | settings))
+
+    def close(self) -> None:
+        for process in self.processes:
+            process.terminate()
+            process.wait()
+
+
 @contextlib.contextmanager
-def cluster(workers: int, memory: float) -> Iterator[Client]:
-    """A client of one-thread workers. The scheduler runs in this process."""
+def cluster(workers: int, memory: float) -> Iterator[tuple[Client, Machines]]:
+    """A client and its workers. The scheduler runs in this process."""
     with (
-        # Otherwise a worker that is down again 15 s after an earlier death is not restarted.
-        dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
         LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            memory_limit=int(memory),
+            n_workers=0,
             host="127.0.0.1",
             dashboard_address=None,
             scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
             silence_logs=logging.ERROR,
         ) as local,
         Client(local) as client,
+        contextlib.closing(Machines(local.scheduler_address, memory)) as machines,
     ):
-        yield client
+        for _ in range(workers):
+            machines.add()
+        client.wait_for_workers(workers, timeout=60)
+        yield client, machines
 
 
 class Meter(WorkerPlugin):  # type: ignore[misc]

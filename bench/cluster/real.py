@@ -52,14 +52,14 @@ def alone(digits: int, path: Path) -> float:
 
 
 def with_faults(digits: int, path: Path) -> None:
-    with cluster(3, 500e6) as client:
+    with cluster(3, 500e6) as (client, machines):
         for phase in PHASES:
             (path.parent / phase).touch()
         client.register_plugin(Killer(path.parent))
 
         def join(share: float) -> None:
-            if share > 0.5 and len(client.cluster.worker_spec) < 4:
-                client.cluster.scale(4)
+            if share > 0.5 and len(machines.processes) < 4:
+                machines.add()
 
         ramalog.log(10, digits=digits, client=client, pieces=64, output=path, progress=join)
         killed = [phase for phase in PHASES if not (path.parent / phase).exists()]
@@ -71,7 +71,7 @@ def measured(digits: int, path: Path, one_process: float) -> None:
         meter, usage = dask_worker.plugins["meter"], resource.getrusage(resource.RUSAGE_SELF)
         return meter.tasks, time.process_time() - meter.start, usage.ru_maxrss
 
-    with cluster(3, 500e6) as client:
+    with cluster(3, 500e6) as (client, _):
         client.register_plugin(Meter())
         start = time.process_time()
         time.sleep(IDLE_SECONDS)

@@ -79,7 +79,7 @@ def main() -> None:
     start = time.process_time()
     expected: Any = _native.compute(Request("log", ["10"], digits=digits), Settings(threads=1))
     alone = time.process_time() - start
-    with cluster(2, LOCAL_MEMORY) as client:
+    with cluster(2, LOCAL_MEMORY) as (client, _):
         costs = dask_costs(client)
     print(f"one process: {alone:.1f} s; {costs}")
 
@@ -103,7 +103,7 @@ def main() -> None:
         return max(seconds, (work + other) / (os.cpu_count() or 1))
 
     for workers in (1, 2):
-        with cluster(workers, LOCAL_MEMORY) as client:
+        with cluster(workers, LOCAL_MEMORY) as (client, _):
             start = time.monotonic()
             value = ramalog.log(10, digits=digits, client=client)
             real = time.monotonic() - start
