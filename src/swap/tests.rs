@@ -329,20 +329,30 @@ fn digits_survive_long_runs_of_zeros_and_nines() {
     }
 }
 
+fn saving_on(context: &Context, folder: &Path) -> Context {
+    context.clone().with_checkpoint(folder, "log 2", Some(Duration::ZERO)).unwrap()
+}
+
 fn saving_in(folder: &Path) -> Context {
-    Context::new().with_checkpoint(folder, "log 2", Some(Duration::ZERO)).unwrap()
+    saving_on(&Context::new(), folder)
+}
+
+/// Each of `cases` on each kernel.
+fn on_kernels<T: Copy, const N: usize>(cases: [T; N]) -> impl Iterator<Item = (Context, T)> {
+    kernels().flat_map(move |context| cases.map(|case| (context.clone(), case)))
 }
 
 #[test]
 fn a_faulty_disk_gives_the_right_digits_or_an_error_from_which_the_run_resumes() {
     let (expected, program) = (expected(&log_two()), program_of(log_two()));
     let mut failures = 0;
-    for fault in [Fault::Full, Fault::ShortWrite, Fault::FlippedBit, Fault::FlippedRead] {
+    let faults = [Fault::Full, Fault::ShortWrite, Fault::FlippedBit, Fault::FlippedRead];
+    for (context, fault) in on_kernels(faults) {
         for at in [30, 5000] {
             let folder = tempfile::tempdir().unwrap();
             let disk = Disk { fault: Some((fault, at)), ..Disk::default() };
-            let first =
-                run(&space_on(disk, sizes(6, 88), &saving_in(folder.path())), &program, 10, PLACES);
+            let saving = || saving_on(&context, folder.path());
+            let first = run(&space_on(disk, sizes(6, 88), &saving()), &program, 10, PLACES);
             let digits = first.unwrap_or_else(|error| {
                 let cause = if fault == Fault::Full {
                     "cannot write"
@@ -355,19 +365,20 @@ fn a_faulty_disk_gives_the_right_digits_or_an_error_from_which_the_run_resumes()
                 );
                 assert!(fault != Fault::FlippedRead && error.kind() == ErrorKind::Failure);
                 failures += 1;
-                run(&space(&saving_in(folder.path())), &program, 10, PLACES).unwrap()
+                run(&space(&saving()), &program, 10, PLACES).unwrap()
             });
-            assert!(digits == expected, "{fault:?} at {at}");
+            assert!(digits == expected, "{fault:?} at {at} on {context:?}");
         }
     }
-    assert!(failures >= 4);
+    assert!(failures >= 4 * kernels().count());
 }
 
 #[test]
 fn a_wrong_product_is_computed_again_twice_at_most() {
     let a = operand(&mut fastrand::Rng::with_seed(5), 600);
-    for (schedule, is_mended) in [(0b1, true), (0b11, true), (0b111, false)] {
-        let (context, notices) = listening(Context::new());
+    for (context, (schedule, is_mended)) in on_kernels([(0b1, true), (0b11, true), (0b111, false)])
+    {
+        let (context, notices) = listening(context);
         let space = space(&context);
         let x = space.write_number(a.limbs(), 0).unwrap();
         context.engine().faults().inject(schedule);
@@ -421,7 +432,7 @@ fn an_interruption_loses_little_at_any_stage() {
 #[test]
 fn saves_may_be_damaged_missing_or_of_other_chunks() {
     let (expected, program) = (expected(&log_two()), program_of(log_two()));
-    for harm in ["none", "flipped", "cut", "missing"] {
+    for (context, harm) in on_kernels(["none", "flipped", "cut", "missing"]) {
         let folder = tempfile::tempdir().unwrap();
         interrupt(&program, folder.path(), 8e6);
         for path in saves(folder.path()) {
@@ -436,7 +447,7 @@ fn saves_may_be_damaged_missing_or_of_other_chunks() {
             }
             .unwrap();
         }
-        let (context, notices) = listening(saving_in(folder.path()));
+        let (context, notices) = listening(saving_on(&context, folder.path()));
         let other = space_on(
             Disk::default(),
             Sizes { leaf_bits: 70_000, term_bits: 70_000, ..sizes(7, 86) },
@@ -453,9 +464,13 @@ fn saves_may_be_damaged_missing_or_of_other_chunks() {
 
 #[test]
 fn wrong_digits_are_converted_again() {
-    let (context, expected) = (Context::new(), expected(&log_two()));
+    let expected = expected(&log_two());
+    kernels().for_each(|context| converts_again(context, &expected));
+}
+
+fn converts_again(context: Context, expected: &str) {
     let folder = tempfile::tempdir().unwrap();
-    let (saving, notices) = listening(saving_in(folder.path()));
+    let (saving, notices) = listening(saving_on(&context, folder.path()));
     let space = space(&saving);
     let x = space.store(log_two().sum(BITS, &context).unwrap()).unwrap();
     let digits =

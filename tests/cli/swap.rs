@@ -25,8 +25,20 @@ fn figures(text: &str, word: &str) -> Vec<f64> {
 #[test]
 fn values_on_disk_are_those_in_memory_and_take_what_was_predicted() {
     let folder = Folder::new();
+    // log 3 by the paper's series, over the root of 3.
+    folder.write(
+        "formula.cfg",
+        "{Formula : {Multiply : [{Invsqrt : 3} {SeriesHypergeometric : {
+            Power : 1 CoefficientP : 1 CoefficientQ : 0 CoefficientD : 1
+            PolynomialP : [-28 176] PolynomialQ : [135 -972 972] PolynomialR : [0 -2 4]
+        }}]}}",
+    );
     for job in [
         "log 2",
+        "eval formula.cfg",
+        "e",
+        "zeta3",
+        "catalan",
         "log 3 --base 2 --round nearest",
         "atanh -1/26 1/4801 --round floor",
         "atan 1/239 --radix 16 --verify -q",
