@@ -18,7 +18,7 @@ const WHOLE_SHARE: f64 = 0.85;
 pub(super) struct Link {
     cluster: Arc<dyn Cluster>,
     keys: AtomicU64,
-    /// The bytes in the results of all tasks.
+    /// The bytes in the results of all tasks that give numbers.
     written: AtomicU64,
     /// The first error, which ends all branches of the run.
     failure: Mutex<Option<Error>>,
@@ -35,7 +35,12 @@ impl Link {
     }
 
     /// Runs a task called `name` for each of `orders`, and returns their notes.
-    pub(super) fn stage(&self, name: &'static str, orders: Vec<Message>) -> Result<Vec<Message>> {
+    pub(super) fn stage(
+        &self,
+        name: &'static str,
+        gives_numbers: bool,
+        orders: Vec<Message>,
+    ) -> Result<Vec<Message>> {
         let (mut tasks, mut results, mut notes) = (Vec::new(), Vec::new(), Vec::new());
         for orders in &orders {
             let (inputs, parts) = self.gather(orders, false, &mut tasks);
@@ -52,7 +57,7 @@ impl Link {
             let note = Message::open(&note, |index| Some(Place::Cluster(kept.clone(), index)))?;
             let words = note.extents.iter().map(|extent| extent.len).sum();
             kept.size.get_or_init(|| (1 + note.extents.len(), words));
-            self.written.fetch_add(8 * words as u64, Relaxed);
+            self.written.fetch_add(if gives_numbers { 8 * words as u64 } else { 0 }, Relaxed);
             Ok(note)
         };
         self.collect(&notes, notes.len())?.into_iter().zip(results).map(open).collect()

@@ -103,7 +103,8 @@ impl Model {
         }
         let (matrix, primes) = (self.sizes.matrix(a + b), PRIME_COUNT as f64);
         let tiles = 64.0 * matrix.rows as f64 * (matrix.strips * format.width()) as f64;
-        let moved = 3.0 * primes * tiles;
+        // A cluster does not count its tiles.
+        let moved = if self.sizes.spread.is_some() { 0.0 } else { 3.0 * primes * tiles };
         self.pass(moved + 2.0 * length, moved + length, held + (primes + 2.0) * tiles);
     }
 

@@ -62,6 +62,7 @@ fn grouped<T>(items: Vec<T>, len: usize) -> Vec<Vec<T>> {
 
 impl Work for Forward {
     const NAME: &'static str = "columns";
+    const GIVES_NUMBERS: bool = false;
     type Output = Tiles;
 
     fn run(self, space: &Space) -> Result<Tiles> {
@@ -77,6 +78,7 @@ impl Work for Forward {
 
 impl Work for Row {
     const NAME: &'static str = "rows";
+    const GIVES_NUMBERS: bool = false;
     type Output = Vec<Extent>;
 
     fn run(self, space: &Space) -> Result<Vec<Extent>> {

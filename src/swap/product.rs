@@ -39,7 +39,7 @@ impl Work for Multiply {
 }
 
 impl Space {
-    /// Whether the product of `a` and `b` takes the passes.
+    /// Whether the product of `a` and `b` is too long for memory.
     pub(super) fn is_long(&self, a: &Number, b: &Number) -> bool {
         let (a, b) = (a.chunks().len(), b.chunks().len());
         !self.sizes.streams(a.min(b), a.max(b))
@@ -55,10 +55,11 @@ impl Space {
         floor: i64,
     ) -> Result<Number> {
         let (short, long) = if a.chunks().len() <= b.chunks().len() { (a, b) } else { (b, a) };
+        let sizes = self.sizes.among(self.lanes.busy());
         if short.is_zero() {
             return Ok(Number::default());
-        } else if !self.is_long(a, b) {
-            return self.by_segments(short, long, floor);
+        } else if sizes.streams(short.chunks().len(), long.chunks().len()) {
+            return self.by_segments(short, long, sizes.held, floor);
         } else if !self.sizes.format.holds(short.chunks().len() as u64) {
             return Err(Error::failure("a product is longer than was planned"));
         }
@@ -78,8 +79,14 @@ impl Space {
     }
 
     /// Multiplies `short` by segments of `long`. None is shorter, so only neighbouring products overlap.
-    fn by_segments(&self, short: &Number, long: &Number, floor: i64) -> Result<Number> {
-        let len = self.sizes.held - short.chunks().len();
+    fn by_segments(
+        &self,
+        short: &Number,
+        long: &Number,
+        held: usize,
+        floor: i64,
+    ) -> Result<Number> {
+        let len = held - short.chunks().len();
         let segments =
             long.range().step_by(len).map(|first| long.within(first..first + len as i64));
         let works = segments.filter(|segment| !segment.is_zero());

@@ -74,8 +74,9 @@ impl Program {
             Sizes::on_cluster(bits, least, memory, &*cluster).filter(|it| least <= it.leaf_bits)
         };
         let mut sizes = fitted(cluster.task_memory() as f64, sizes_in, "for a task")?;
-        let piece_bits = self.term_bits()? / cluster.pieces().max(1) as f64;
-        sizes.term_bits = sizes.term_bits.min(piece_bits.ceil() as u64).max(1);
+        let spread = sizes.spread.expect("these are the sizes of a cluster");
+        sizes.term_bits =
+            sizes.term_bits.min(spread.range_bits(self.term_bits()?, cluster.pieces()));
         let usage = model::usage(self, sizes, text.fraction_bits, text.radix)?;
         let seconds = SLOWDOWN * seconds / cluster.threads().max(1) as f64;
         let space = Arc::new(Space::new(Keeper::Client(Link::new(cluster)), sizes, context));

@@ -28,10 +28,10 @@ const TASK_SHARE: f64 = 0.78;
 const WORK_SPACE_SHARE: f64 = 0.2;
 /// The bits of a leaf that takes about ten times an overhead of one second.
 const LEAF_BITS_PER_OVERHEAD: f64 = 1e9;
-/// A long product takes about this long for each word that one of its passes reads or writes.
-const SECONDS_PER_WORD: f64 = 7e-9;
+/// A long product takes about this long, with its transfers, for each word that one of its passes reads or writes.
+const SECONDS_PER_WORD: f64 = 2.5e-8;
 /// The most stages in flight. Each has a thread of the client.
-const MAX_LANES: usize = 512;
+const MAX_LANES: usize = 1024;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sizes {
@@ -57,6 +57,8 @@ pub(super) struct Spread {
     pub(super) overhead: f64,
     /// The most words that a task of small works reads and writes. The rest is its work space.
     pub(super) task_words: f64,
+    /// What takes the place of `held` while most threads would otherwise idle.
+    lone_held: usize,
 }
 
 // A worker runs the works of a task in turn, and cuts nothing further.
@@ -71,9 +73,17 @@ wire_as!(Sizes => (Format, usize), |sizes| (sizes.format, sizes.held), |(format,
 });
 
 impl Spread {
-    /// Twice the threads, so that each has a task while the client sees to another.
+    /// Each thread has a task while the client sees to another. A large cluster has lanes for all
+    /// ranges of terms, since a branch that finds none runs its ranges in turn.
     pub(super) fn lanes(&self) -> usize {
-        (2 * self.threads).min(MAX_LANES)
+        (self.threads * self.threads.div_ceil(4).clamp(2, 6)).min(MAX_LANES)
+    }
+
+    /// The most bits in a range, if all terms have `total`: three ranges a thread, unless they would be
+    /// too short to pay, and at least `pieces`.
+    pub(super) fn range_bits(&self, total: f64, pieces: usize) -> u64 {
+        let bits = (total / (3 * self.threads) as f64).max(LEAF_BITS_PER_OVERHEAD * self.overhead);
+        (bits.min(total / pieces.max(1) as f64).ceil() as u64).max(1)
     }
 
     /// More series fill the gaps between the stages of one, and take more room.
@@ -129,8 +139,8 @@ impl Sizes {
             let held = most.held.min(usize::try_from(4 * leaf_bits / format.chunk_bits()).ok()?);
             let is_fine = held >= 64 || log_width == *LOG_WIDTHS.start() || held == most.held;
             let leaf_bits = most.leaf_bits.min(leaf_bits.max(2 * format.chunk_bits()));
-            let spread = Some(Spread { threads, overhead, task_words });
-            let sizes = Self { held: held.max(8), leaf_bits, term_bits: leaf_bits, spread, ..most };
+            let spread = Some(Spread { threads, overhead, task_words, lone_held: held.max(8) });
+            let sizes = Self { leaf_bits, spread, ..most };
             (is_fine && most.suits(bits, work_words)).then_some(sizes)
         })
     }
@@ -154,6 +164,13 @@ impl Sizes {
             let strip_words = self.matrix(chunks).all_rows() as f64 * self.format.width() as f64;
             self.held >= 8 && STRIP_PEAK * strip_words <= task_words
         })
+    }
+
+    /// The sizes for a product in one of `rivals` branches. Passes take about three times the work of a
+    /// product in memory, so they pay only for a branch that has four threads.
+    pub(super) fn among(self, rivals: usize) -> Self {
+        let lone = self.spread.filter(|spread| 4 * rivals <= spread.threads);
+        Self { held: lone.map_or(self.held, |spread| spread.lone_held), ..self }
     }
 
     /// The shape of a product of this many chunks.

@@ -106,7 +106,7 @@ impl Space {
         message.take()
     }
 
-    /// What the run has taken so far. A cluster counts only the bytes of its results.
+    /// What the run has taken so far. A cluster counts only the bytes of the numbers that it makes.
     pub(crate) fn usage(&self) -> Usage {
         match &self.keeper {
             Keeper::Disk(file) => file.usage(),

@@ -9,6 +9,8 @@ use crate::error::{Error, Result};
 pub(super) trait Work: Wire + Send {
     /// What its tasks are called.
     const NAME: &'static str;
+    /// Tiles do not count as a cluster's progress, since idle threads decide which products have them.
+    const GIVES_NUMBERS: bool = true;
     type Output: Wire + Send;
 
     fn run(self, space: &Space) -> Result<Self::Output>;
@@ -60,7 +62,8 @@ impl Space {
         works.into_iter().enumerate().for_each(|(index, work)| lots[index % count].push(work));
         let orders = |lot: Vec<W>| Message::of(((W::NAME.to_owned(), self.sizes), lot));
         self.proceed()?;
-        let notes = link.stage(W::NAME, lots.into_iter().map(orders).collect())?;
+        let notes =
+            link.stage(W::NAME, W::GIVES_NUMBERS, lots.into_iter().map(orders).collect())?;
         let outputs = notes.into_iter().map(|mut note| note.take().map(Vec::into_iter));
         let mut outputs = outputs.collect::<Result<Vec<_>>>()?;
         let outputs: Option<_> = (0..len).map(|index| outputs[index % count].next()).collect();
