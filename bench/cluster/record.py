@@ -1,5 +1,6 @@
 """The graph of a run on a cluster, with the time and the bytes of each task, from one process."""
 
+import gc
 import threading
 import time
 from dataclasses import dataclass, field
@@ -7,7 +8,7 @@ from dataclasses import dataclass, field
 from ramalog import _messages, _native
 from ramalog._messages import Capacity, Request, Settings
 
-# The client gets this long to answer the end of one stage before the next ends.
+# The client has answered the end of a stage once it has been idle for this long.
 PAUSE_SECONDS = 0.001
 
 
@@ -15,10 +16,14 @@ PAUSE_SECONDS = 0.001
 class Task:
     stage: "Stage"
     inputs: list["Task"]
+    name: str
     is_pick: bool
     is_fetched: bool = False
     seconds: float = 0.0
     size: int = 0
+
+    def handled_bytes(self) -> int:
+        return self.size + sum(source.size for source in self.inputs)
 
 
 @dataclass(slots=True, eq=False)
@@ -30,6 +35,17 @@ class Stage:
 
 # A list that will hold the parts of a result.
 Box = list[bytes]
+
+
+def _wait_for_client() -> None:
+    def others() -> float:
+        return time.process_time() - time.thread_time()
+
+    while True:
+        before = others()
+        time.sleep(PAUSE_SECONDS)
+        if others() - before < PAUSE_SECONDS / 20:
+            return
 
 
 class Recorder:
@@ -45,9 +61,9 @@ class Recorder:
     def submit(self, tasks: list[_messages.Task]) -> None:
         stage, steps = Stage(set(self.last)), []
         own: dict[int, tuple[Task, Box]] = {}
-        for key, _, keys, is_kept, action in tasks:
+        for key, name, keys, is_kept, action in tasks:
             inputs = [own.get(source) or self.kept[source] for source in keys]
-            task = Task(stage, [source for source, _ in inputs], isinstance(action, list))
+            task = Task(stage, [source for source, _ in inputs], name, isinstance(action, list))
             stage.tasks.append(task)
             stage.after.update(it.stage for it in task.inputs if it.stage is not stage)
             own[key] = task, []
@@ -61,7 +77,7 @@ class Recorder:
         stage = self.kept[keys[0]][0].stage
         with self.turn:
             steps = self.waiting.pop(stage)
-            time.sleep(PAUSE_SECONDS)
+            _wait_for_client()
             while steps:
                 task, action, boxes, result = steps.pop()
                 if isinstance(action, list):
@@ -83,7 +99,10 @@ class Recorder:
 def record(digits: int, capacity: Capacity) -> tuple[list[Stage], object]:
     """The stages of log 10, and its digits."""
     recorder = Recorder()
+    # A collection would count as the time of a task.
+    gc.disable()
     texts = _native.compute_on(
         recorder, capacity, Request("log", ["10"], digits=digits), Settings()
     )
+    gc.enable()
     return recorder.stages, texts

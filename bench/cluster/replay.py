@@ -25,8 +25,8 @@ class Costs(NamedTuple):
 
 
 class Replay:
-    def __init__(self, workers: int, costs: Costs, time_scale: float, size_scale: float) -> None:
-        self.costs, self.time_scale, self.size_scale = costs, time_scale, size_scale
+    def __init__(self, workers: int, costs: Costs) -> None:
+        self.costs = costs
         self.now = self.scheduler_free = self.client_free = self.moved = 0.0
         self.events: list[tuple[float, int, Callable[[], None]]] = []
         self.order = itertools.count()
@@ -76,10 +76,10 @@ class Replay:
                 self.at(self.scheduler_free, partial(self.assign, task))
 
     def seconds(self, task: Task) -> float:
-        return self.time_scale * task.seconds + self.costs.worker
+        return task.seconds + self.costs.worker
 
     def moving(self, task: Task) -> float:
-        return self.size_scale * task.size / self.costs.bytes_per_second
+        return task.size / self.costs.bytes_per_second
 
     def assign(self, task: Task) -> None:
         saved: defaultdict[int, float] = defaultdict(float)

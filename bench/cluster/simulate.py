@@ -1,8 +1,10 @@
 """Checks the replay against real runs on one and two workers, and scales it to 10^11 digits.
 
-Usage: python bench/cluster/simulate.py [DIGITS], with the package installed. A graph for 10^11
-digits is recorded at DIGITS, with the memory and Dask's overhead shrunk alike so that it keeps its
-shape. Its bytes are scaled by the digits, and its times by the program's predictions.
+Usage: python bench/cluster/simulate.py [DIGITS], with the package installed. The real runs have
+DIGITS digits. A graph for 10^11 digits is recorded at SHRUNK_DIGITS, with the memory and Dask's
+overhead shrunk alike so that it keeps its shape, and its bytes are scaled up. Its tasks are too
+short to time. So each takes what its kind took for a byte at DIGITS, raised as the program predicts
+for longer numbers.
 """
 
 import os
@@ -20,14 +22,18 @@ from local import cluster
 from ramalog import _native, _tasks
 from ramalog._dask import OVERHEAD, TASK_SHARE
 from ramalog._messages import Capacity, Request, Settings
-from record import record
+from record import Stage, Task, record
 from replay import Costs, Replay
 
 TARGET_DIGITS = 10**11
 TARGET_MEMORY = 128e9
 TARGET_BYTES_PER_SECOND = 10e9 / 8
+SHRUNK_DIGITS = 5 * 10**7
 LOCAL_MEMORY = 1e9
-UNITS = {"ms": 1e-3, "s": 1, "min": 60, "h": 3600, "days": 86400}
+UNITS = {"ms": 1e-3, "s": 1.0, "h": 3600.0}
+# A range of terms gives about a byte for each digit that it adds.
+LEAVES = ("terms", "digits")
+SERIES, PRODUCTS = ["log", "10"], ["sqrt", "2", "--radix", "16"]
 
 
 def dask_costs(client: Client) -> Costs:
@@ -65,59 +71,85 @@ def dask_costs(client: Client) -> Costs:
     return Costs(scheduler, worker, latency, 32 * 32 * 2**18 / (time.monotonic() - start))
 
 
-def predicted_seconds(digits: int) -> float:
-    options = ["--digits", str(digits), "--threads", "1", "--max-memory", "1000TB", "--dry-run"]
-    text = subprocess.check_output(
-        [sys.executable, "-m", "ramalog", "log", "10", *options], text=True
-    )
-    line = next(line for line in text.splitlines() if "time" in line)
-    return sum(float(x) * UNITS[unit] for x, unit in re.findall(r"([\d.]+) (\w+)", line))
+def growth(job: list[str], short: int, long: int) -> float:
+    """The predicted time of a digit of `job` at `long` digits, over that at `short`."""
+
+    def predicted(digits: int) -> float:
+        options = ["--digits", str(digits), "-j", "1", "--max-memory", "1000TB", "--dry-run"]
+        text = subprocess.check_output([sys.executable, "-m", "ramalog", *job, *options], text=True)
+        figure, unit = re.findall(r"predicted time: (\S+) (\S+)", text)[0]
+        return float(figure) * UNITS[unit] / digits
+
+    return predicted(long) / predicted(short)
+
+
+def tasks_of(stages: list[Stage], name: str = "") -> list[Task]:
+    return [task for stage in stages for task in stage.tasks if name in ("", task.name)]
+
+
+def enlarge(stages: list[Stage], timed: list[Stage], digits: int) -> None:
+    """Gives a shrunk graph its true bytes, and times from the graph that was `timed` at `digits`."""
+    for task in tasks_of(stages):
+        task.size *= TARGET_DIGITS // SHRUNK_DIGITS
+    leaves = [max(task.size for task in tasks_of(graph, "terms")) for graph in (timed, stages)]
+    factors = growth(PRODUCTS, digits, TARGET_DIGITS), growth(SERIES, *leaves)
+    for name in {task.name for task in tasks_of(stages) if not task.is_pick}:
+        known = tasks_of(timed, name)
+        rate = sum(task.seconds for task in known) / sum(task.handled_bytes() for task in known)
+        for task in tasks_of(stages, name):
+            task.seconds = rate * factors[name in LEAVES] * task.handled_bytes()
+
+
+def alone(digits: int) -> tuple[float, Any]:
+    start = time.process_time()
+    texts = _native.compute(Request("log", ["10"], digits=digits), Settings(threads=1))
+    return time.process_time() - start, texts
+
+
+def checked(workers: int, digits: int, costs: Costs, expected: list[str]) -> list[Stage]:
+    """The graph of a real run, whose time is printed beside that of its replay."""
+    with cluster(workers, LOCAL_MEMORY) as (client, _):
+        start = time.monotonic()
+        value = ramalog.log(10, digits=digits, client=client)
+        real = time.monotonic() - start
+    room = int(TASK_SHARE * LOCAL_MEMORY)
+    stages, texts = record(digits, Capacity(workers, room, OVERHEAD, workers))
+    if value != Decimal(expected[0]) or texts != expected:
+        sys.exit("the cluster gives other digits")
+    replay, tasks = Replay(workers, costs), tasks_of(stages)
+    seconds, work = replay.run(stages), sum(map(replay.seconds, tasks))
+    # On loopback the client, the workers and both ends of a transfer share the cores.
+    work += len(tasks) * costs.scheduler + 2 * replay.moved / costs.bytes_per_second
+    seconds = max(seconds, work / (os.cpu_count() or 1))
+    print(f"{workers} workers: real {real:.1f} s, replayed {seconds:.1f} s", flush=True)
+    return stages
 
 
 def main() -> None:
-    digits = int(float(sys.argv[1])) if len(sys.argv) > 1 else 5 * 10**7
-    start = time.process_time()
-    expected: Any = _native.compute(Request("log", ["10"], digits=digits), Settings(threads=1))
-    alone = time.process_time() - start
+    digits = int(float(sys.argv[1])) if len(sys.argv) > 1 else 10**8
+    seconds, expected = alone(digits)
     with cluster(2, LOCAL_MEMORY) as (client, _):
         costs = dask_costs(client)
-    print(f"one process: {alone:.1f} s; {costs}")
+    print(f"one process: {seconds:.1f} s; {costs}")
+    _, timed = (checked(workers, digits, costs, expected) for workers in (1, 2))
 
-    def replayed(workers: int, memory: float, costs: Costs, times: float, sizes: float) -> float:
-        capacity = Capacity(workers, int(TASK_SHARE * memory / sizes), OVERHEAD / times, workers)
-        stages, texts = record(digits, capacity)
+    one_process = seconds * growth(SERIES, digits, TARGET_DIGITS) * TARGET_DIGITS / digits
+    print(f"10^11 digits in one process: {one_process / 3600:.1f} h", flush=True)
+    scale, expected = TARGET_DIGITS // SHRUNK_DIGITS, alone(SHRUNK_DIGITS)[1]
+    for workers in (8, 64, 512):
+        room = int(TASK_SHARE * TARGET_MEMORY / scale)
+        stages, texts = record(SHRUNK_DIGITS, Capacity(workers, room, OVERHEAD / scale, workers))
         if texts != expected:
             sys.exit("the recorded run gives other digits")
-        tasks = [task for stage in stages for task in stage.tasks]
-        replay = Replay(workers, costs, times, sizes)
-        seconds, work = replay.run(stages), sum(map(replay.seconds, tasks))
+        enlarge(stages, timed, digits)
+        replay = Replay(workers, costs._replace(bytes_per_second=TARGET_BYTES_PER_SECOND))
+        seconds, tasks = replay.run(stages), tasks_of(stages)
         print(
-            f"{workers} workers: {len(tasks)} tasks in {len(stages)} stages, working"
-            f" {work / times / alone:.2f} times as long as one process;"
-            f" {replay.moved:.3g} bytes move"
+            f"{workers} workers: {seconds / 60:.0f} min, gain {one_process / seconds:.1f};"
+            f" {len(tasks)} tasks work {sum(map(replay.seconds, tasks)) / one_process:.2f} times"
+            f" as long as one process; {replay.moved / 1e12:.1f} TB move",
+            flush=True,
         )
-        if sizes > 1:
-            return seconds
-        # On loopback the client, the workers and both ends of a transfer share the cores.
-        other = len(tasks) * costs.scheduler + 2 * replay.moved / costs.bytes_per_second
-        return max(seconds, (work + other) / (os.cpu_count() or 1))
-
-    for workers in (1, 2):
-        with cluster(workers, LOCAL_MEMORY) as (client, _):
-            start = time.monotonic()
-            value = ramalog.log(10, digits=digits, client=client)
-            real = time.monotonic() - start
-        if value != Decimal(expected[0]):
-            sys.exit("the cluster gives other digits")
-        seconds = replayed(workers, LOCAL_MEMORY, costs, 1, 1)
-        print(f"  real {real:.1f} s, replayed {seconds:.1f} s", flush=True)
-
-    times = predicted_seconds(TARGET_DIGITS) / predicted_seconds(digits)
-    costs = costs._replace(bytes_per_second=TARGET_BYTES_PER_SECOND)
-    print(f"10^11 digits in one process: {times * alone / 3600:.1f} h")
-    for workers in (8, 64, 512):
-        seconds = replayed(workers, TARGET_MEMORY, costs, times, TARGET_DIGITS / digits)
-        print(f"  simulated {seconds / 60:.0f} min, gain {times * alone / seconds:.1f}", flush=True)
 
 
 if __name__ == "__main__":
