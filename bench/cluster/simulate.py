@@ -88,7 +88,7 @@ def tasks_of(stages: list[Stage], name: str = "") -> list[Task]:
 
 
 def enlarge(stages: list[Stage], timed: list[Stage], digits: int) -> None:
-    """Gives a shrunk graph its true bytes, and times from the graph that was `timed` at `digits`."""
+    """Gives a shrunk graph its true bytes, and times from the graph `timed` at `digits`."""
     for task in tasks_of(stages):
         task.size *= TARGET_DIGITS // SHRUNK_DIGITS
     leaves = [max(task.size for task in tasks_of(graph, "terms")) for graph in (timed, stages)]
