@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -68,3 +69,12 @@ class Meter(WorkerPlugin):  # type: ignore[misc]
             self.before = now
         elif start == "executing":
             self.tasks.append((key.split("-")[0].removeprefix("ramalog_"), now - self.before))
+
+
+def seconds_by_kind(client: Client) -> dict[str, list[float]]:
+    """What the meters of all workers have noted."""
+    kinds = defaultdict(list)
+    for tasks in client.run(lambda dask_worker: dask_worker.plugins["meter"].tasks).values():
+        for kind, seconds in tasks:
+            kinds[kind].append(seconds)
+    return kinds

@@ -12,14 +12,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 from distributed import Worker, WorkerPlugin
 
 import ramalog
-from local import Meter, cluster
+from local import Meter, cluster, seconds_by_kind
 
 # The first task of each of these kinds: in the terms, the merges, the division and the output.
 PHASES = ["terms", "rows", "root", "digits"]
@@ -67,9 +66,9 @@ def with_faults(digits: int, path: Path) -> None:
 
 
 def measured(digits: int, path: Path, one_process: float) -> None:
-    def read(dask_worker: Any) -> tuple[list[tuple[str, float]], float, int]:
+    def read(dask_worker: Any) -> tuple[float, int]:
         meter, usage = dask_worker.plugins["meter"], resource.getrusage(resource.RUSAGE_SELF)
-        return meter.tasks, time.process_time() - meter.start, usage.ru_maxrss
+        return time.process_time() - meter.start, usage.ru_maxrss
 
     with cluster(3, 500e6) as (client, _):
         client.register_plugin(Meter())
@@ -79,11 +78,9 @@ def measured(digits: int, path: Path, one_process: float) -> None:
         workers, start = set(client.nthreads()), time.process_time()
         ramalog.log(10, digits=digits, client=client, pieces=64, output=path)
         own, readings = time.process_time() - start, client.run(read)
+        kinds = seconds_by_kind(client)
     if set(readings) != workers:
         sys.exit("a worker was replaced")
-    kinds = defaultdict(list)
-    for kind, seconds in (task for reading in readings.values() for task in reading[0]):
-        kinds[kind].append(seconds)
     for kind, times in sorted(kinds.items()):
         print(f"{kind:10} {len(times):6} tasks {sum(times):7.1f} s, the longest {max(times):.2f} s")
     total, longest = sum(map(sum, kinds.values())), max(map(max, kinds.values()))
@@ -92,8 +89,8 @@ def measured(digits: int, path: Path, one_process: float) -> None:
     print(f"tasks: {total:.1f} s, {total / one_process:.2f} times that")
     print(f"longest task: {longest / total:.1%} of the tasks' time")
     print(f"client: {own:.1f} s, {own / total:.1%} of the tasks' time; {peak * 1024e-6:.0f} MB")
-    print(f"workers, with transfers and spills: {sum(it[1] for it in readings.values()):.1f} s")
-    print(f"largest worker: {max(it[2] for it in readings.values()) * 1024e-6:.0f} MB")
+    print(f"workers, with transfers and spills: {sum(it[0] for it in readings.values()):.1f} s")
+    print(f"largest worker: {max(it[1] for it in readings.values()) * 1024e-6:.0f} MB")
 
 
 def main() -> None:

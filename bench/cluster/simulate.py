@@ -12,16 +12,15 @@ import re
 import subprocess
 import sys
 import time
-from decimal import Decimal
 from typing import Any
 
 from distributed import Client, wait
 
-import ramalog
-from local import cluster
+from local import Meter, cluster, seconds_by_kind
 from ramalog import _native, _tasks
 from ramalog._dask import OVERHEAD, TASK_SHARE
 from ramalog._messages import Capacity, Request, Settings
+from ramalog._stages import Stages
 from record import Stage, Task, record
 from replay import Costs, Replay
 
@@ -29,7 +28,8 @@ TARGET_DIGITS = 10**11
 TARGET_MEMORY = 128e9
 TARGET_BYTES_PER_SECOND = 10e9 / 8
 SHRUNK_DIGITS = 5 * 10**7
-LOCAL_MEMORY = 1e9
+# The real runs have tasks so small that products take the passes, and workers that spill nothing.
+LOCAL_TASK_MEMORY, LOCAL_MEMORY = 330_000_000, 8e9
 UNITS = {"ms": 1e-3, "s": 1.0, "h": 3600.0}
 # A range of terms gives about a byte for each digit that it adds.
 LEAVES = ("terms", "digits")
@@ -94,7 +94,8 @@ def enlarge(stages: list[Stage], timed: list[Stage], digits: int) -> None:
     leaves = [max(task.size for task in tasks_of(graph, "terms")) for graph in (timed, stages)]
     factors = growth(PRODUCTS, digits, TARGET_DIGITS), growth(SERIES, *leaves)
     for name in {task.name for task in tasks_of(stages) if not task.is_pick}:
-        known = tasks_of(timed, name)
+        if not (known := tasks_of(timed, name)):
+            sys.exit(f"the timed run has no task of the kind {name}: choose more digits")
         rate = sum(task.seconds for task in known) / sum(task.handled_bytes() for task in known)
         for task in tasks_of(stages, name):
             task.seconds = rate * factors[name in LEAVES] * task.handled_bytes()
@@ -108,14 +109,21 @@ def alone(digits: int) -> tuple[float, Any]:
 
 def checked(workers: int, digits: int, costs: Costs, expected: list[str]) -> list[Stage]:
     """The graph of a real run, whose time is printed beside that of its replay."""
+    capacity = Capacity(workers, LOCAL_TASK_MEMORY, OVERHEAD, workers)
+    request = Request("log", ["10"], digits=digits)
     with cluster(workers, LOCAL_MEMORY) as (client, _):
+        client.register_plugin(Meter())
         start = time.monotonic()
-        value = ramalog.log(10, digits=digits, client=client)
-        real = time.monotonic() - start
-    room = int(TASK_SHARE * LOCAL_MEMORY)
-    stages, texts = record(digits, Capacity(workers, room, OVERHEAD, workers))
-    if value != Decimal(expected[0]) or texts != expected:
+        found = _native.compute_on(Stages(client), capacity, request, Settings())
+        real, measured = time.monotonic() - start, seconds_by_kind(client)
+    stages, texts = record(digits, capacity)
+    if not found == texts == expected:
         sys.exit("the cluster gives other digits")
+    # Each kind of task gets the time that it took on the workers, where fresh pages cost more.
+    for name in {task.name for task in tasks_of(stages) if not task.is_pick}:
+        factor = sum(measured[name]) / sum(task.seconds for task in tasks_of(stages, name))
+        for task in tasks_of(stages, name):
+            task.seconds *= factor
     replay, tasks = Replay(workers, costs), tasks_of(stages)
     seconds, work = replay.run(stages), sum(map(replay.seconds, tasks))
     # On loopback the client, the workers and both ends of a transfer share the cores.
