@@ -97,7 +97,8 @@ impl Spread {
     /// tasks about `3 n^2` overheads. The sum is least for `n^3 = w / (6 overhead)`.
     pub(super) fn task_count(&self, works: usize, words: usize, rivals: usize) -> usize {
         let best = (works as f64 * words as f64 * SECONDS_PER_WORD / (6.0 * self.overhead)).cbrt();
-        let wanted = self.threads.div_ceil(rivals).min(best as usize);
+        // Among rivals a thread gets two tasks, so that the inputs of one move while the other runs.
+        let wanted = (2 * self.threads).div_ceil(rivals.max(2)).min(best as usize);
         let needed = works.div_ceil((self.task_words as usize / words).max(1));
         wanted.max(needed)
     }
