@@ -20,6 +20,8 @@ class Task:
     is_pick: bool
     is_fetched: bool = False
     seconds: float = 0.0
+    # What it takes more on a worker, whose allocator gets fresh pages for every long part.
+    paging: float = 0.0
     size: int = 0
 
     def handled_bytes(self) -> int:

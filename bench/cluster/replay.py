@@ -76,7 +76,7 @@ class Replay:
                 self.at(self.scheduler_free, partial(self.assign, task))
 
     def seconds(self, task: Task) -> float:
-        return task.seconds + self.costs.worker
+        return task.seconds + task.paging + self.costs.worker
 
     def moving(self, task: Task) -> float:
         return task.size / self.costs.bytes_per_second

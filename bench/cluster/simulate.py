@@ -3,8 +3,8 @@
 Usage: python bench/cluster/simulate.py [DIGITS], with the package installed. The real runs have
 DIGITS digits. A graph for 10^11 digits is recorded at SHRUNK_DIGITS, with the memory and Dask's
 overhead shrunk alike so that it keeps its shape, and its bytes are scaled up. Its tasks are too
-short to time. So each takes what its kind took for a byte at DIGITS, raised as the program predicts
-for longer numbers.
+short to time. So each takes what its kind took for a byte at DIGITS, with the arithmetic in that
+raised as the program predicts for longer numbers.
 """
 
 import os
@@ -96,9 +96,11 @@ def enlarge(stages: list[Stage], timed: list[Stage], digits: int) -> None:
     for name in {task.name for task in tasks_of(stages) if not task.is_pick}:
         if not (known := tasks_of(timed, name)):
             sys.exit(f"the timed run has no task of the kind {name}: choose more digits")
-        rate = sum(task.seconds for task in known) / sum(task.handled_bytes() for task in known)
+        handled = sum(task.handled_bytes() for task in known)
+        rate = factors[name in LEAVES] * sum(task.seconds for task in known) / handled
+        paging = sum(task.paging for task in known) / handled
         for task in tasks_of(stages, name):
-            task.seconds = rate * factors[name in LEAVES] * task.handled_bytes()
+            task.seconds, task.paging = rate * task.handled_bytes(), paging * task.handled_bytes()
 
 
 def alone(digits: int) -> tuple[float, Any]:
@@ -119,11 +121,11 @@ def checked(workers: int, digits: int, costs: Costs, expected: list[str]) -> lis
     stages, texts = record(digits, capacity)
     if not found == texts == expected:
         sys.exit("the cluster gives other digits")
-    # Each kind of task gets the time that it took on the workers, where fresh pages cost more.
+    # Each kind of task gets the time that it took on the workers.
     for name in {task.name for task in tasks_of(stages) if not task.is_pick}:
         factor = sum(measured[name]) / sum(task.seconds for task in tasks_of(stages, name))
         for task in tasks_of(stages, name):
-            task.seconds *= factor
+            task.paging = (factor - 1) * task.seconds
     replay, tasks = Replay(workers, costs), tasks_of(stages)
     seconds, work = replay.run(stages), sum(map(replay.seconds, tasks))
     # On loopback the client, the workers and both ends of a transfer share the cores.
