@@ -111,10 +111,15 @@ impl Space {
         precision: i64,
     ) -> Result<Vec<DiskBall>> {
         let floor = node[1].top() + later[1].top() - precision - 2;
+        let top = (node[2].top() + later[0].top()).max(node[0].top() + later[1].top()) + 1;
         // Each operand is freed after its last product.
-        let pairs = vec![(node.remove(2), later.remove(0)), (node.remove(0), later[0].clone())];
-        let t = self.sum_of_products(pairs, floor)?;
-        let q = self.mul(&node[0], &later[0], (t.top() - floor).max(64) as u64)?;
+        let for_t = vec![(node.remove(2), later.remove(0)), (node.remove(0), later[0].clone())];
+        let for_q = vec![(node.remove(0), later.remove(0))];
+        let mut both = self.lanes.run(vec![for_t, for_q], |pairs| match &pairs[..] {
+            [(a, b)] => self.mul(a, b, (top - floor).max(64) as u64),
+            _ => self.sum_of_products(pairs, floor),
+        })?;
+        let (t, q) = (both.remove(0), both.remove(0));
         // For every x in q and its midpoint m, t / x = t' / m with |t' - t| <= |t| radius / |x|.
         let error = t.rough().upper().mul(q.radius()).div(q.rough().lower());
         Ok(vec![t.widened(error), q.midpoint()])

@@ -94,11 +94,12 @@ impl Spread {
     /// The tasks for `works` that each read and write `words`, in one of `rivals` stages in flight.
     ///
     /// With `n` tasks a pass, a product of `w` seconds takes `w / n`, and its `2 n^2` picks and its other
-    /// tasks about `3 n^2` overheads. The sum is least for `n^3 = w / (6 overhead)`.
+    /// tasks about `3 n^2` overheads, of which it waits for a third. The sum is least for `n^3 = w / (2 overhead)`.
     pub(super) fn task_count(&self, works: usize, words: usize, rivals: usize) -> usize {
-        let best = (works as f64 * words as f64 * SECONDS_PER_WORD / (6.0 * self.overhead)).cbrt();
-        // Among rivals a thread gets two tasks, so that the inputs of one move while the other runs.
-        let wanted = (2 * self.threads).div_ceil(rivals.max(2)).min(best as usize);
+        let best = (works as f64 * words as f64 * SECONDS_PER_WORD / (2.0 * self.overhead)).cbrt();
+        // Among rivals a thread gets up to four tasks, so that inputs move while another task runs.
+        // The third and the four are from `bench/cluster/simulate.py` at 64 workers.
+        let wanted = (4 * self.threads).div_ceil(rivals.max(4)).min(best as usize);
         let needed = works.div_ceil((self.task_words as usize / words).max(1));
         wanted.max(needed)
     }
