@@ -5,6 +5,7 @@ import logging
 import os
 import subprocess
 import sys
+import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -12,6 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from distributed import Client, LocalCluster, Worker, WorkerPlugin
+
+# Dask's threads for tasks, and those that the library starts.
+TASK_THREADS = ("Dask-Default-Threads", "Dummy")
 
 
 class Machines:
@@ -53,8 +57,15 @@ def cluster(workers: int, memory: float) -> Iterator[tuple[Client, Machines]]:
         yield client, machines
 
 
+def _task_seconds() -> float:
+    """The processor time of a worker, without Dask's threads for messages, transfers and spills."""
+    others = (it for it in threading.enumerate() if not it.name.startswith(TASK_THREADS))
+    clocks = (time.pthread_getcpuclockid(it.ident) for it in others if it.ident)
+    return time.process_time() - sum(map(time.clock_gettime, clocks))
+
+
 class Meter(WorkerPlugin):  # type: ignore[misc]
-    """Notes the processor time of each task: that of all threads but the worker's event loop."""
+    """Notes the processor time of each task."""
 
     name = "meter"
 
@@ -64,7 +75,7 @@ class Meter(WorkerPlugin):  # type: ignore[misc]
         self.before = 0.0
 
     def transition(self, key: Any, start: str, finish: str, **details: Any) -> None:
-        now = time.process_time() - time.thread_time()
+        now = _task_seconds()
         if finish == "executing":
             self.before = now
         elif start == "executing":
