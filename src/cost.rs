@@ -98,7 +98,8 @@ impl Estimate {
         let bytes = bits as f64 / 8.0;
         Self {
             seconds: wall_seconds(number_counts(bits as f64), 2, context),
-            bytes: context.overhead_for(bytes) + 6.5 * bytes + context.scratch_for(7.0 * bytes),
+            bytes: context.overhead_for(bytes)
+                + (8.6 * bytes).min(5.5 * bytes + context.scratch_for(4.4 * bytes)),
         }
     }
 }

@@ -282,7 +282,11 @@ impl Ball {
 
     /// `self / other`, unless `other` may be zero.
     pub(crate) fn div(&self, other: &Self, bits: u64, engine: &Engine) -> Option<Self> {
-        let (a, b) = (self, other);
+        Self::quotient(Cow::Borrowed(self), other, bits, engine)
+    }
+
+    /// The same, but an `a` that is owned is dropped before the work begins.
+    pub(crate) fn quotient(a: Cow<'_, Self>, b: &Self, bits: u64, engine: &Engine) -> Option<Self> {
         if b.lower().is_zero() {
             return None;
         }
@@ -294,9 +298,14 @@ impl Ball {
         }
         let shift = bits as i64 + 3 + b.mantissa.bit_len() as i64 - a.mantissa.bit_len() as i64;
         let exponent = a.exponent - b.exponent - shift;
+        let negative = a.negative != b.negative;
+        let dividend = match a {
+            Cow::Borrowed(a) => Cow::Borrowed(&a.mantissa),
+            Cow::Owned(a) => Cow::Owned(a.mantissa),
+        };
         Some(Self {
-            negative: a.negative != b.negative,
-            mantissa: engine.div_approx(&a.mantissa, shift, &b.mantissa),
+            negative,
+            mantissa: engine.div_approx_taking(dividend, shift, &b.mantissa),
             exponent,
             radius: radius.add(Mag::pow2(exponent + 1)),
         })

@@ -20,8 +20,8 @@ const BATCH_BITS: u64 = 1 << 27;
 const MAX_BATCH: u64 = 256;
 /// Below this many bits in all, starting threads takes longer than they save.
 const PARALLEL_BITS: u64 = 1 << 16;
-/// The same for the bits that a combination reads.
-const PARALLEL_COMBINATION_BITS: u64 = 1 << 23;
+/// The same for the bits that a combination or a shift reads.
+const PARALLEL_PASS_BITS: u64 = 1 << 23;
 /// One multiplication of a limb by a weight.
 const SECONDS_PER_LIMB: f64 = 1.2e-9;
 
@@ -41,7 +41,8 @@ pub(super) fn batch_width(bits: u64, bytes: impl Fn() -> f64, context: &Context)
 pub(super) fn sum_all(members: &[&Member], bits: u64, context: &Context) -> Result<Vec<Ball>> {
     let parallel = bits * members.len() as u64 >= PARALLEL_BITS;
     let sum = |index: usize| Ok(aligned(members[index].series.sum(bits, context)?, bits));
-    let sums = context.phase("series", || context.engine().map(parallel, members.len(), sum));
+    let all = || context.engine().map(parallel, members.len(), sum);
+    let sums = context.phase("series", || context.engine().enter(bits >= PARALLEL_PASS_BITS, all));
     sums.into_iter().collect()
 }
 
@@ -247,9 +248,10 @@ impl Run<'_> {
             _ => None,
         });
         let ready: Vec<_> = ready.collect();
-        let is_parallel = bits * ready[0].terms.len() as u64 >= PARALLEL_COMBINATION_BITS;
+        let is_parallel = bits * ready[0].terms.len() as u64 >= PARALLEL_PASS_BITS;
         let evaluate = |index: usize| ready[index].evaluate(values, bits, engine);
-        let balls = context.phase("combination", || engine.map(is_parallel, ready.len(), evaluate));
+        let all = || engine.map(is_parallel, ready.len(), evaluate);
+        let balls = context.phase("combination", || engine.enter(is_parallel, all));
         for (combination, ball) in ready.into_iter().zip(balls) {
             for &(step, _) in &combination.terms {
                 uses[step] -= 1;

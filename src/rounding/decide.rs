@@ -13,6 +13,8 @@ use std::cmp::Ordering;
 
 /// A ball is narrow if its radius is below `2^-NARROW_BITS` units, as it is from the second try on.
 const NARROW_BITS: i64 = 100;
+/// From this many bits on, threads share a shift.
+const LONG_BITS: i64 = 1 << 24;
 
 /// The multiples of `2^-twos * 5^-fives`.
 #[derive(Clone, Copy)]
@@ -86,7 +88,8 @@ impl Rounding<'_> {
         let negative = ball.is_negative();
         // A ball that is much narrower than the margin can say more than the tail.
         let narrow = (ball.radius().shifted(bits) < Mag::pow2(-NARROW_BITS)).then(|| ball.clone());
-        let (expansion, tail) = expand(lowered(ball, below));
+        let (expansion, tail) =
+            expand(self.engine.enter(bits >= LONG_BITS, || lowered(ball, below)));
         let (low, high) =
             (u128::from(tail), u128::from(tail) + u128::from(width.ceil().word_at(0)));
         let boundary = if self.round == Round::Nearest { 1 << 63 } else { 1 << 64 };

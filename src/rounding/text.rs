@@ -122,8 +122,8 @@ impl Style {
         let (Self { round, radix, .. }, engine) = (self, context.engine());
         let [grid, ball_grid] = [scale, 0].map(|scale| Grid::digits(radix, places as i64 - scale));
         let expand = |point: Ball| {
-            let expansion =
-                Expansion::new(engine, point.mantissa(), point.exponent(), places, radix.value());
+            let (exponent, mantissa) = (point.exponent(), point.into_mantissa());
+            let expansion = Expansion::new(engine, mantissa, exponent, places, radix.value());
             let tail = expansion.tail();
             (expansion, tail)
         };

@@ -122,6 +122,11 @@ impl Layout {
         range.start + (range.end - range.start) / self.unit / 2 * self.unit
     }
 
+    /// Whether threads pay.
+    pub(super) fn is_shared(&self) -> bool {
+        self.terms as f64 * self.growth[0] >= OVERLAPPING_BITS.start
+    }
+
     /// Whether all blocks are summed at once. That helps where a step is too short for threads to share.
     pub(super) fn overlaps(&self) -> bool {
         let size = self.terms as f64 * self.growth[0];

@@ -7,7 +7,6 @@ use super::decay::Decay;
 use super::layout::{GUARD_BITS, Layout, Rules};
 use crate::context::Context;
 use crate::cost::{BASECASE_BITS, Counts, Estimate, levels, wall_seconds, weigh};
-use crate::error::Result;
 use ramalog_arith::Kernel;
 use std::ops::Range;
 
@@ -20,17 +19,44 @@ const LEAST_SCRATCH: f64 = 32e6;
 /// Peaks vary by this many lengths of the result, with the order in which threads finish.
 const SPREAD: f64 = 3.0;
 
-/// The work space, and the peak with it, of a sum of `bits` bits whose blocks take a `share` of those.
-fn sum_bytes(bits: f64, share: f64) -> (f64, f64) {
-    let bytes = bits / 8.0;
-    let scratch = (share * 6.0 * bytes).max(if share < 1.0 { 1e6 } else { LEAST_SCRATCH });
-    (scratch, scratch.min(16.0 * bytes) + (5.0 + 2.0 * share) * bytes)
+/// From this many bits on, a sum takes blocks of half the length even if there is room. That costs it a
+/// hundredth more points, and saves a third of its memory.
+const LEAN_BITS: u64 = 1 << 27;
+
+/// A way to sum, in lengths of the result.
+#[derive(Clone, Copy)]
+struct Size {
+    /// Saved parts of a block depend on this.
+    block: f64,
+    scratch: f64,
+    /// What the peak holds beside the work space.
+    numbers: f64,
+    /// The time, relative to that with room to spare.
+    slowdown: f64,
+}
+
+/// From the roomiest.
+const SIZES: [Size; 4] = [
+    Size { block: 1.0, scratch: 6.0, numbers: 6.5, slowdown: 1.0 },
+    Size { block: 0.5, scratch: 4.0, numbers: 3.8, slowdown: 1.01 },
+    Size { block: 0.25, scratch: 1.5, numbers: 4.5, slowdown: 1.25 },
+    Size { block: 0.125, scratch: 0.75, numbers: 4.5, slowdown: 1.6 },
+];
+
+impl Size {
+    /// The work space, and the peak with it, of a sum of `bits` bits.
+    fn bytes(self, bits: f64) -> (f64, f64) {
+        let bytes = bits / 8.0;
+        let scratch =
+            (self.scratch * bytes).max(if self.block < 1.0 { 1e6 } else { LEAST_SCRATCH });
+        (scratch, scratch.min(16.0 * bytes) + self.numbers * bytes)
+    }
 }
 
 impl Estimate {
     /// What a sum of `bits` bits adds to the peak of another beside it. They seldom peak at once.
     pub(crate) fn further_sum_bytes(bits: u64) -> f64 {
-        0.6 * sum_bytes(bits as f64, 1.0).1
+        0.6 * SIZES[0].bytes(bits as f64).1
     }
 }
 
@@ -90,28 +116,33 @@ impl Layout {
 
     /// The peak while one block of `bits` bits is summed.
     pub(super) fn block_bytes(&self, bits: f64, context: &Context) -> f64 {
-        context.overhead_for(bits / 8.0) + sum_bytes(bits, 1.0).1
+        context.overhead_for(bits / 8.0) + SIZES[0].bytes(bits).1
     }
 
-    /// The roomiest budget within the context's limit, or else the tightest there is.
-    pub(super) fn budget(&self, context: &Context) -> Budget {
+    fn budget_of(&self, size: Size, context: &Context) -> Budget {
         let bits = self.span as f64;
-        let at = |(share, slowdown): (f64, f64)| {
-            let (scratch, peak) = sum_bytes(bits, share);
-            Budget {
-                block_bits: share * bits.max(1e6),
-                scratch_bytes: scratch as u64,
-                peak_bytes: context.overhead_for(bits / 8.0) + peak,
-                is_roomy: share == 1.0,
-                slowdown,
-            }
-        };
-        let choices = [(1.0, 1.0), (0.5, 1.08), (0.25, 1.25), (0.125, 1.6)];
-        choices
-            .into_iter()
-            .map(at)
-            .find(|budget| context.has_memory(budget.peak_bytes + SPREAD * bits / 8.0))
-            .unwrap_or_else(|| at(choices[3]))
+        let (scratch, peak) = size.bytes(bits);
+        Budget {
+            block_bits: size.block * bits.max(1e6),
+            scratch_bytes: scratch as u64,
+            peak_bytes: context.overhead_for(bits / 8.0) + peak,
+            is_roomy: size.block == 1.0,
+            slowdown: size.slowdown,
+        }
+    }
+
+    /// The budgets within the context's limit, from the roomiest. The tightest of all is always there.
+    pub(super) fn budgets(&self, context: &Context) -> impl Iterator<Item = Budget> {
+        let [roomier @ .., tightest] = SIZES.map(|size| self.budget_of(size, context));
+        let spread = SPREAD * self.span as f64 / 8.0;
+        let fits = move |budget: &Budget| context.has_memory(budget.peak_bytes + spread);
+        roomier.into_iter().filter(fits).chain([tightest])
+    }
+
+    /// The budget of a sum that starts afresh.
+    pub(super) fn budget(&self, context: &Context) -> Budget {
+        let is_wanted = |budget: &Budget| !budget.is_roomy || self.span < LEAN_BITS;
+        self.budgets(context).find(is_wanted).expect("the tightest is not roomy")
     }
 
     pub(super) fn estimate(&self, context: &Context) -> Estimate {
@@ -120,12 +151,6 @@ impl Layout {
             seconds: wall_seconds(self.counts(), 0, context) * budget.slowdown,
             bytes: budget.peak_bytes,
         }
-    }
-
-    /// As [`Self::budget`], but refuses one that does not fit.
-    pub(super) fn affordable(&self, context: &Context) -> Result<Budget> {
-        let budget = self.budget(context);
-        context.require_memory(budget.peak_bytes).map(|()| budget)
     }
 }
 

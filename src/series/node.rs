@@ -3,12 +3,14 @@
 //! A range has the sum `t / q` and multiplies all later terms by `r / q`. A merge gives
 //! `t = t1 q2 + r1 t2`, `q = q1 q2` and `r = r1 r2`. Powers of two stay in exponents.
 
-use ramalog_arith::{Engine, Nat, Operand};
+use ramalog_arith::{Engine, Nat, Operand, meter};
 
 /// Below this length a sum of two products takes no transforms.
 const MIN_APART_BITS: u64 = 20_000;
 /// Two products are taken apart if their transforms are then at most this share (measured on Zen 5).
 const APART_SHARE: f64 = 0.85;
+/// A product that is this many times as short as another shares no transform with it.
+const MOST_SHARING_RATIO: u64 = 6;
 
 /// `±magnitude * 2^exponent`
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -44,10 +46,16 @@ impl Wanted {
     }
 }
 
+/// Counts a merge of `terms` terms at its level of the tree, if the job is being measured.
+pub(super) fn label_merge(terms: u64) -> meter::Labelled {
+    meter::label("merges", terms.max(1).ilog2(), terms)
+}
+
 impl Node {
-    /// The merge of neighbours, of which there is at least one. Threads share it if `parallel`.
+    /// The merge of at least one neighbour, with `terms` terms in all. Threads share it if `parallel`.
     pub(super) fn merge_all(
         mut nodes: Vec<Self>,
+        terms: u64,
         wanted: Wanted,
         parallel: bool,
         engine: &Engine,
@@ -58,63 +66,62 @@ impl Node {
         let later = nodes.split_off(nodes.len() / 2);
         let (left, later) = engine.join(
             parallel,
-            || Self::merge_all(nodes, wanted.of_left(), parallel, engine),
-            || Self::merge_all(later, wanted.of_right(), parallel, engine),
+            || Self::merge_all(nodes, terms / 2, wanted.of_left(), parallel, engine),
+            || Self::merge_all(later, terms / 2, wanted.of_right(), parallel, engine),
         );
+        let _merge = label_merge(terms);
         Self::merge(left, later, wanted, engine)
     }
 
     pub(super) fn merge(left: Self, later: Self, wanted: Wanted, engine: &Engine) -> Self {
         let second_exponent = left.r.exponent + later.t.exponent;
         let exponent = left.t.exponent.min(second_exponent);
-        let t1 = Operand::shifted(&left.t.magnitude, (left.t.exponent - exponent) as u64);
-        let t2 = Operand::shifted(&later.t.magnitude, (second_exponent - exponent) as u64);
-        let (q1, q2, r1, r2) = (
-            (&left.q).into(),
-            (&later.q).into(),
-            (&left.r.magnitude).into(),
-            (&later.r.magnitude).into(),
-        );
-        const T: &[(usize, usize)] = &[(0, 1), (2, 3)];
-
-        // A product takes three transforms of its length, and two of the length of a sum whose operand
-        // it shares. The two products of t share an inverse transform, which pays unless one is far shorter.
-        let first_bits = left.t.magnitude.bit_len() + later.q.bit_len();
-        let second_bits = left.r.magnitude.bit_len() + later.t.magnitude.bit_len();
         let shifts = [left.t.exponent, second_exponent].map(|it| (it - exponent) as u64);
+        let (t1, q1, r1) = (&left.t.magnitude, &left.q, &left.r.magnitude);
+        let (t2, q2, r2) = (&later.t.magnitude, &later.q, &later.r.magnitude);
+        let (first_bits, second_bits) = (t1.bit_len() + q2.bit_len(), r1.bit_len() + t2.bit_len());
         let t_bits = (first_bits + shifts[0]).max(second_bits + shifts[1]);
-        let bits =
-            |wanted: bool, a: &Nat, b: &Nat| if wanted { a.bit_len() + b.bit_len() } else { 0 };
-        let q_bits = bits(wanted.q, &left.q, &later.q);
-        let r_bits = bits(wanted.r, &left.r.magnitude, &later.r.magnitude);
-        let shares = |own: u64, sum: u64| 7 * own > 4 * sum;
-        let cost = |own: u64, sum: u64| if shares(own, sum) { 2 * sum.max(own) } else { 3 * own };
-        let together = 5 * t_bits + cost(q_bits, t_bits) + cost(r_bits, t_bits);
-        let apart = 3 * (first_bits + second_bits) + cost(q_bits, first_bits) + 3 * r_bits;
+
+        // The two products of t share an inverse transform, which pays unless one is far shorter.
+        let is_cheaper_apart = t_bits >= MIN_APART_BITS
+            && 3.0 * ((first_bits + second_bits) as f64) < APART_SHARE * 5.0 * t_bits as f64;
         let differ = left.t.negative != (left.r.negative != later.t.negative);
+        // The products q and r take the transform of an operand from t, unless they are far shorter.
+        let shares = |wanted: bool, a: &Nat, b: &Nat, bits: u64| {
+            wanted && (a.bit_len() + b.bit_len()) * MOST_SHARING_RATIO > bits
+        };
         let (mut negative, mut q, mut r) = (left.t.negative, None, None);
         let mut t;
-        if differ || (t_bits >= MIN_APART_BITS && (apart as f64) < APART_SHARE * together as f64) {
-            let plain = [(&left.t.magnitude).into(), q2, q1];
-            if shares(q_bits, first_bits) {
-                let [first, both_q] = engine.mul_sums(&plain, [&[(0, 1)], &[(2, 1)]]);
-                (t, q) = (first, Some(both_q));
-            } else {
-                t = engine.mul(&left.t.magnitude, &later.q);
-            }
-            let mut second = engine.mul(&left.r.magnitude, &later.t.magnitude);
+        if differ || is_cheaper_apart {
+            let both = |is_shared: bool, short: &Nat, long: &Nat, common: &Nat| {
+                if !is_shared {
+                    return (None, engine.mul(long, common));
+                }
+                let operands = [short, long, common].map(Operand::from);
+                let [short, long] = engine.mul_sums(&operands, [&[(0, 2)], &[(1, 2)]]);
+                (Some(short), long)
+            };
+            let mut second;
+            (q, t) = both(shares(wanted.q, q1, q2, first_bits), q1, t1, q2);
+            (r, second) = both(shares(wanted.r, r1, r2, second_bits), r2, t2, r1);
             t <<= shifts[0];
             second <<= shifts[1];
             if differ { negative ^= t.sub_abs(&second) } else { t += &second }
-        } else if shares(q_bits, t_bits) && shares(r_bits, t_bits) {
-            let [sum, both_q, both_r] =
-                engine.mul_sums(&[t1, q2, r1, t2, q1, r2], [T, &[(4, 1)], &[(2, 5)]]);
-            (t, q, r) = (sum, Some(both_q), Some(both_r));
-        } else if shares(q_bits, t_bits) {
-            let [sum, both_q] = engine.mul_sums(&[t1, q2, r1, t2, q1], [T, &[(4, 1)]]);
-            (t, q) = (sum, Some(both_q));
         } else {
-            [t] = engine.mul_sums(&[t1, q2, r1, t2], [T]);
+            let (t1, t2) = (Operand::shifted(t1, shifts[0]), Operand::shifted(t2, shifts[1]));
+            let all = [r2.into(), q1.into(), t1, q2.into(), r1.into(), t2];
+            match (shares(wanted.q, q1, q2, t_bits), shares(wanted.r, r1, r2, t_bits)) {
+                (true, true) => {
+                    let sums = engine.mul_sums(&all, [&[(0, 4)], &[(1, 3)], &[(2, 3), (5, 4)]]);
+                    let [both_r, both_q, sum] = sums;
+                    (t, q, r) = (sum, Some(both_q), Some(both_r));
+                }
+                (true, false) => {
+                    let [both_q, sum] = engine.mul_sums(&all[1..], [&[(0, 2)], &[(1, 2), (4, 3)]]);
+                    (t, q) = (sum, Some(both_q));
+                }
+                _ => [t] = engine.mul_sums(&all[2..], [&[(0, 1), (3, 2)]]),
+            }
         }
         drop((left.t, later.t));
         let product =

@@ -78,7 +78,13 @@ impl Series {
                 blocks.split_off(blocks.partition_point(|block| block.range.start < range.start));
             if let Some(start) = group.first().map(|block| block.range.start) {
                 let nodes = group.into_iter().map(|block| block.node).collect();
-                let node = Node::merge_all(nodes, Wanted::ALL, true, context.engine());
+                let node = Node::merge_all(
+                    nodes,
+                    range.end - range.start,
+                    Wanted::ALL,
+                    true,
+                    context.engine(),
+                );
                 value = tree.step(&decay, start, node, value, Goal::Sum);
             }
         }

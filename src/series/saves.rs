@@ -4,6 +4,7 @@ use super::Series;
 use super::block::Block;
 use super::definition::with_setting;
 use super::layout::{GUARD_BITS, Layout};
+use super::model::Budget;
 use super::node::{Node, Wanted};
 use super::tree::{Tree, half_share};
 use crate::ball::Ball;
@@ -69,9 +70,13 @@ impl<'a> Saves<'a> {
         self.store.found().contains(&self.chain)
     }
 
-    /// Whether a part is saved that was cut by `layout`.
-    pub(super) fn has_parts(self, series: &Series, layout: &Layout) -> bool {
-        let mut ranges = layout.blocks(layout.terms + 1, layout.budget(self.context).block_bits);
+    /// The budget under which `layout` has a saved part, if there is one.
+    pub(super) fn budget_of_parts(self, series: &Series, layout: &Layout) -> Option<Budget> {
+        layout.budgets(self.context).find(|budget| self.has_parts(series, layout, budget))
+    }
+
+    fn has_parts(self, series: &Series, layout: &Layout, budget: &Budget) -> bool {
+        let mut ranges = layout.blocks(layout.terms + 1, budget.block_bits);
         ranges.retain(|block| is_long(layout, block));
         while let Some(range) = ranges.pop() {
             let name = Name { chain: self.chain, part: Some(part_key(series, layout, &range)) };

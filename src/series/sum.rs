@@ -13,6 +13,8 @@ use super::tree::Tree;
 use crate::ball::{Ball, Mag};
 use crate::context::{Context, Event};
 use crate::error::{Error, Result};
+use ramalog_arith::meter;
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// A block of terms, and the predicted seconds of its tree and of its step.
@@ -61,7 +63,9 @@ impl Series {
         let layout = Layout::new(self, &decay, bits, terms, Rules::Current);
         let saves = Saves::of(context, || self.key(&[bits, terms]));
         let saved = saves.and_then(Saves::progress);
-        self.chain(&decay, (layout, tail), Goal::Sum, (saves, saved), context)
+        let is_shared = layout.is_shared();
+        let chain = || self.chain(&decay, (layout, tail), Goal::Sum, (saves, saved), context);
+        context.engine().enter(is_shared, chain)
     }
 
     fn enclose(&self, goal: Goal, bits: u64, context: &Context) -> Result<Ball> {
@@ -77,12 +81,14 @@ impl Series {
                 (Some(saved), _) => Rules::of_words(saved.sieve),
                 (None, Some(saves)) => {
                     let (first, _) = self.bounded_layout(&decay, bits + guard, Rules::First)?;
-                    if saves.has_parts(self, &first) { Rules::First } else { Rules::Current }
+                    saves.budget_of_parts(self, &first).map_or(Rules::Current, |_| Rules::First)
                 }
                 (None, None) => Rules::Current,
             };
             let layout = self.bounded_layout(&decay, bits + guard, rules)?;
-            let value = self.chain(&decay, layout, goal, (saves, saved), context)?;
+            let is_shared = layout.0.is_shared();
+            let chain = || self.chain(&decay, layout, goal, (saves, saved), context);
+            let value = context.engine().enter(is_shared, chain)?;
             if value.radius() <= Mag::pow2(-(bits as i64)) {
                 return Ok(value);
             }
@@ -120,7 +126,10 @@ impl Series {
     ) -> Result<Ball> {
         // A saved chain goes on as it began, even if this release would cut it otherwise.
         let saved = saved.filter(|saved| layout.resume(self, saved.sieve, saved.start));
-        let budget = layout.affordable(context)?;
+        let inherited = saves.filter(|saves| saves.are_inherited());
+        let budget = inherited.and_then(|saves| saves.budget_of_parts(self, &layout));
+        let budget = budget.unwrap_or_else(|| layout.budget(context));
+        context.require_memory(budget.peak_bytes)?;
         let engine = context.engine().with_scratch_limit(budget.scratch_bytes);
         let tree = Tree::new(self, &layout, context, &engine);
         let (end, mut value) = match saved {
@@ -191,6 +200,7 @@ impl Tree<'_> {
         later: Ball,
         goal: Goal,
     ) -> Ball {
+        let _step = meter::label("steps", 0, 0);
         let weight = if start == 1 {
             0
         } else {
@@ -200,21 +210,24 @@ impl Tree<'_> {
         // The numerator is needed down to 2^floor.
         let floor = q.top() - weight - self.layout.bits as i64;
         let precision = |top: i64| (top - floor).max(32) as u64;
-        let later = if later.mantissa().is_zero() {
+        let weighted = if later.mantissa().is_zero() {
             Ball::ZERO.widened(later.radius().mul(r.upper()))
         } else {
             r.mul(&later, precision(r.top() + later.top()), self.engine)
         };
-        drop(r);
-        let numerator = t.add(&later, precision(t.top().max(later.top())));
-        drop((t, later));
+        drop((r, later));
+        let numerator = t.add(&weighted, precision(t.top().max(weighted.top())));
+        drop((t, weighted));
         let bits = precision(numerator.top());
         match goal {
             Goal::Reciprocal if start == 1 => {
                 let bits = bits + 2 * (q.top() - numerator.top()).max(0) as u64;
-                q.div(&numerator, bits, self.engine).expect("the sum is not near zero")
+                Ball::quotient(Cow::Owned(q), &numerator, bits, self.engine)
+                    .expect("the sum is not near zero")
             }
-            _ => numerator.div(&q, bits, self.engine).expect("Q has no zero"),
+            _ => {
+                Ball::quotient(Cow::Owned(numerator), &q, bits, self.engine).expect("Q has no zero")
+            }
         }
     }
 }

@@ -4,13 +4,13 @@ use super::Series;
 use super::horner::Terms;
 use super::lanes::Lanes;
 use super::layout::Layout;
-use super::node::{Node, Scaled, Wanted};
+use super::node::{Node, Scaled, Wanted, label_merge};
 use super::sieve::Sieve;
 use crate::ball::to_nat;
 use crate::context::{Context, Event};
 use crate::error::Result;
 use dashu_base::{Sign, UnsignedAbs};
-use ramalog_arith::{Batcher, Engine, LANES, Nat};
+use ramalog_arith::{Batcher, Engine, LANES, Nat, meter};
 use std::ops::Range;
 
 /// Without a sieve, one thread takes a subtree of up to this many bits,
@@ -82,6 +82,7 @@ impl<'a> Tree<'a> {
                 let (left, right) = self
                     .engine
                     .join(true, left, || self.node(middle..range.end, wanted.of_right(), each));
+                let _merge = label_merge(len);
                 (Node::merge(left?, right?, wanted, self.engine), seconds - 2.0 * each)
             };
         if own > 0.0 {
@@ -91,6 +92,7 @@ impl<'a> Tree<'a> {
     }
 
     fn subtree(&self, range: Range<u64>, wanted: Wanted) -> Node {
+        let _leaves = meter::label("leaves", 0, range.end - range.start);
         let first = range.start == 1;
         let mut node = match &self.sieve {
             Some(sieve) => self.cancelled(range, wanted, sieve),
@@ -125,7 +127,7 @@ impl<'a> Tree<'a> {
         if !rest.is_empty() {
             nodes.push(self.terms.split(rest, wanted.of_right()));
         }
-        Node::merge_all(nodes, wanted, false, self.engine)
+        Node::merge_all(nodes, range.end - range.start, wanted, false, self.engine)
     }
 
     /// One unit: a leaf in each lane.
@@ -149,6 +151,6 @@ impl<'a> Tree<'a> {
                 leaf.t = Scaled { magnitude: self.engine.mul(&t.magnitude, &multiplier), ..t };
             }
         }
-        Node::merge_all(leaves, wanted, false, self.engine)
+        Node::merge_all(leaves, self.layout.unit, wanted, false, self.engine)
     }
 }

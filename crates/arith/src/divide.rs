@@ -4,6 +4,7 @@
 
 use crate::limbs::{self, Divisor};
 use crate::{Engine, Limbs, Nat};
+use std::borrow::Cow;
 
 /// Whether long division is the faster for a quotient and a divisor of these lengths (measured on Zen 4).
 fn is_short(quotient: usize, divisor: usize) -> bool {
@@ -45,6 +46,11 @@ fn top(limbs: &[u64], len: usize) -> &[u64] {
 impl Engine {
     /// An integer less than 2 away from `a * 2^shift / b`, for `b` not zero.
     pub fn div_approx(&self, a: &Nat, shift: i64, b: &Nat) -> Nat {
+        self.div_approx_taking(Cow::Borrowed(a), shift, b)
+    }
+
+    /// The same, but an `a` that is owned is dropped before the work begins.
+    pub fn div_approx_taking(&self, a: Cow<'_, Nat>, shift: i64, b: &Nat) -> Nat {
         let Ok(bits) = u64::try_from(a.bit_len() as i64 + shift - b.bit_len() as i64 + 1) else {
             return Nat::ZERO;
         };
@@ -59,17 +65,19 @@ impl Engine {
     }
 
     /// `a * 2^shift / b`, which is below `B^len`, too small by less than 8.
-    fn divide_by_blocks(&self, a: &Nat, shift: i64, b: &[u64], len: usize) -> Limbs {
+    fn divide_by_blocks(&self, a: Cow<'_, Nat>, shift: i64, b: &[u64], len: usize) -> Limbs {
         let m = b.len();
         let size = len.div_ceil(len.div_ceil(m.max(32)) + 1);
-        let reciprocal = self.reciprocal(b, size + 1);
-        let estimator = self.keep(&reciprocal.0, size + 2, size + 2..2 * size + 4);
         // The remainder is kept from limb `floor` up: errors there are far below `b`.
         let floor = m - 2;
-        let multiplier = (len >= floor + 2 * size).then(|| self.keep(b, size + 2, 0..m + 1));
         let mut rest = a.times_power_of_two(shift - 64 * floor as i64).0;
-        let mut quotient = Limbs::zeroed(len + 2);
-        let mut offset = len;
+        drop(a);
+        let reciprocal = self.reciprocal(b, size + 1);
+        let estimator = self.keep(&reciprocal.0, size + 2, size + 2..2 * size + 4);
+        let multiplier =
+            (len >= floor + 2 * size).then(|| self.keep_beside(&estimator, b, size + 2, 0..m + 1));
+        // The quotient is added up at the end, so that it grows only as the remainder shrinks.
+        let (mut blocks, mut offset) = (Vec::new(), len);
         // Invariant: 0 <= remainder < 7 b B^offset.
         while offset > 0 {
             offset = offset.saturating_sub(size);
@@ -79,7 +87,6 @@ impl Engine {
             if limbs::sub_limb(&mut block, 2) != 0 {
                 continue;
             }
-            limbs::add(&mut quotient[offset..], limbs::trimmed(&block));
             if offset > 0 {
                 let from = floor.saturating_sub(offset);
                 let product = match &multiplier {
@@ -87,9 +94,15 @@ impl Engine {
                     _ => self.mul_window(&block, b, from..m + 1),
                 };
                 // The limbs above these cancel.
-                rest.resize(offset + 3);
+                rest = rest.cut(0..offset + 3);
                 limbs::sub(&mut rest[offset + from - floor..], &product);
             }
+            blocks.push((offset, block));
+        }
+        drop((rest, estimator, multiplier));
+        let mut quotient = Limbs::zeroed(len + 2);
+        for (offset, block) in blocks {
+            limbs::add(&mut quotient[offset..], limbs::trimmed(&block));
         }
         quotient
     }

@@ -1,10 +1,9 @@
 //! The kernel and the threads that long operations run on.
 
 use crate::memory::available_memory;
+use crate::threads::Threads;
 use crate::{Faults, Kernel};
-use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 /// Runs products, divisions and conversions. Clones share threads, which start when first needed.
 #[derive(Clone, Debug)]
@@ -13,14 +12,8 @@ pub struct Engine {
     /// By default half of the free memory.
     scratch_limit: Option<u64>,
     checked: bool,
-    shared: Arc<Shared>,
-}
-
-#[derive(Debug, Default)]
-struct Shared {
-    threads: OnceLock<usize>,
-    pool: OnceLock<Option<ThreadPool>>,
-    faults: Faults,
+    threads: Threads,
+    faults: Arc<Faults>,
 }
 
 impl Default for Engine {
@@ -30,7 +23,8 @@ impl Default for Engine {
             kernel: Kernel::fastest(),
             scratch_limit: None,
             checked: true,
-            shared: Arc::default(),
+            threads: Threads::default(),
+            faults: Arc::default(),
         }
     }
 }
@@ -49,10 +43,7 @@ impl Engine {
 
     /// The same on `threads` threads of its own.
     pub fn with_threads(&self, threads: usize) -> Self {
-        Self {
-            shared: Arc::new(Shared { threads: threads.max(1).into(), ..Shared::default() }),
-            ..*self
-        }
+        Self { threads: Threads::new(threads), faults: Arc::default(), ..*self }
     }
 
     /// The same, but cutting products into parts whose transforms take at most `bytes`.
@@ -72,10 +63,7 @@ impl Engine {
 
     /// The number of threads.
     pub fn threads(&self) -> usize {
-        *self
-            .shared
-            .threads
-            .get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from))
+        self.threads.count()
     }
 
     pub(crate) fn is_checked(&self) -> bool {
@@ -84,7 +72,7 @@ impl Engine {
 
     /// What the residue checks have found.
     pub fn faults(&self) -> &Faults {
-        &self.shared.faults
+        &self.faults
     }
 
     /// Whether a convolution may take `bytes` of work space.
@@ -95,32 +83,20 @@ impl Engine {
         }
     }
 
-    /// Whether a product should offer parts of itself to other threads. It does not while this thread
-    /// has larger jobs on offer that nobody has taken.
+    /// Whether a product should offer parts of itself to other threads.
     pub(crate) fn shares_products(&self) -> bool {
-        let pending = self
-            .shared
-            .pool
-            .get()
-            .and_then(|pool| pool.as_ref()?.current_thread_has_pending_tasks());
-        self.threads() > 1 && pending != Some(true)
-    }
-
-    /// The pool, unless there is one thread or the system refuses more.
-    fn pool(&self) -> Option<&ThreadPool> {
-        let build = || ThreadPoolBuilder::new().num_threads(self.threads()).build().ok();
-        self.shared.pool.get_or_init(|| (self.threads() > 1).then(build).flatten()).as_ref()
+        self.threads.want_work()
     }
 
     /// Runs `job` so that rayon's iterators inside it use this engine's threads and no others.
     pub fn install<R: Send>(&self, job: impl FnOnce() -> R + Send) -> R {
-        match self.pool() {
-            Some(pool) => pool.install(job),
-            None => match ThreadPoolBuilder::new().num_threads(1).build() {
-                Ok(single) => single.install(job),
-                Err(_) => job(),
-            },
-        }
+        self.threads.install(job)
+    }
+
+    /// Runs `job`, on one of this engine's threads if `parallel`. There it hands out work sooner, and
+    /// the threads share its long sums, shifts and copies too.
+    pub fn enter<R: Send>(&self, parallel: bool, job: impl FnOnce() -> R + Send) -> R {
+        if parallel { self.threads.enter(job) } else { job() }
     }
 
     /// Runs both jobs, side by side if `parallel`.
@@ -131,10 +107,7 @@ impl Engine {
         a: impl FnOnce() -> A + Send,
         b: impl FnOnce() -> B + Send,
     ) -> (A, B) {
-        match parallel.then(|| self.pool()).flatten() {
-            Some(pool) => pool.join(a, b),
-            None => (a(), b()),
-        }
+        self.threads.join(parallel, a, b)
     }
 
     /// The results of `job` for `0..count`, computed side by side if `parallel`.
@@ -154,11 +127,6 @@ impl Engine {
         items: Vec<T>,
         job: impl Fn(T) -> R + Sync,
     ) -> Vec<R> {
-        match (parallel && items.len() > 1).then(|| self.pool()).flatten() {
-            Some(pool) => {
-                pool.install(|| items.into_par_iter().with_max_len(1).map(&job).collect())
-            }
-            None => items.into_iter().map(job).collect(),
-        }
+        self.threads.map_each(parallel, items, job)
     }
 }

@@ -12,12 +12,14 @@ pub mod fraction;
 mod kernel;
 pub mod limbs;
 mod memory;
+pub mod meter;
 mod modular;
 mod mul;
 mod nat;
 mod ntt;
 mod operand;
 mod radix;
+mod threads;
 
 pub use batch::{Batch, Batcher};
 pub use engine::Engine;

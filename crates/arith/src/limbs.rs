@@ -1,6 +1,7 @@
 //! Linear-time operations on little-endian slices of 64-bit limbs.
 
 use crate::memory::prefetch;
+use crate::threads::pass;
 use std::cmp::Ordering;
 
 /// `a` without its high zero limbs.
@@ -105,23 +106,42 @@ fn sub_with_borrow(x: u64, y: u64, borrow: bool) -> (u64, bool) {
     x.borrowing_sub(y, borrow)
 }
 
+/// Runs `step` on corresponding shares of `a` and `b`, which have one length, and passes what each
+/// gives out into those above by `carry`. Returns what leaves the top.
+#[inline(always)]
+fn carried(
+    a: &mut [u64],
+    b: &[u64],
+    step: impl Fn(&mut [u64], &[u64]) -> u64 + Sync,
+    carry: impl Fn(&mut [u64], u64) -> u64,
+) -> u64 {
+    let mut top = 0;
+    pass(a, |start, a| step(a, &b[start..][..a.len()]), |above, out| top += carry(above, out));
+    top
+}
+
 /// `a += b` for `b` no longer than `a`; returns the carry out.
 #[inline]
 pub fn add(a: &mut [u64], b: &[u64]) -> u64 {
     let (low, high) = a.split_at_mut(b.len());
-    add_limb(high, chain(low, b, add_with_carry))
+    add_limb(high, carried(low, b, |a, b| chain(a, b, add_with_carry), add_limb))
 }
 
 /// `a -= b` for `b` no longer than `a`; returns the borrow out.
 #[inline]
 pub fn sub(a: &mut [u64], b: &[u64]) -> u64 {
     let (low, high) = a.split_at_mut(b.len());
-    sub_limb(high, chain(low, b, sub_with_borrow))
+    sub_limb(high, carried(low, b, |a, b| chain(a, b, sub_with_borrow), sub_limb))
 }
 
-/// `out = step(a, b)` along a carry chain, modulo the length of `out`.
+/// `out = step(a, b)` along a carry chain, over the length of `out`; returns the carry out.
 #[inline(always)]
-fn chain_into(out: &mut [u64], a: &[u64], b: &[u64], step: impl Fn(u64, u64, bool) -> (u64, bool)) {
+fn chain_into(
+    out: &mut [u64],
+    a: &[u64],
+    b: &[u64],
+    step: impl Fn(u64, u64, bool) -> (u64, bool),
+) -> u64 {
     let (a, b, mut carry) = (&a[..out.len()], &b[..out.len()], false);
     let ((blocks, rest), a, b) = (out.as_chunks_mut::<4>(), a.as_chunks::<4>(), b.as_chunks::<4>());
     for (out, (x, y)) in blocks.iter_mut().zip(a.0.iter().zip(b.0)) {
@@ -132,21 +152,22 @@ fn chain_into(out: &mut [u64], a: &[u64], b: &[u64], step: impl Fn(u64, u64, boo
     for (out, (&x, &y)) in rest.iter_mut().zip(a.1.iter().zip(b.1)) {
         (*out, carry) = step(x, y, carry);
     }
+    u64::from(carry)
 }
 
-/// `out = a - b` if `subtracts`, and else `a + b`, modulo the length of `out`.
+/// `out = a - b` if `subtracts`, and else `a + b`, over the length of `out`; returns the carry out.
 #[inline(always)]
-pub fn combine(out: &mut [u64], a: &[u64], b: &[u64], subtracts: bool) {
+pub fn combine(out: &mut [u64], a: &[u64], b: &[u64], subtracts: bool) -> u64 {
     if subtracts {
-        chain_into(out, a, b, sub_with_borrow);
+        chain_into(out, a, b, sub_with_borrow)
     } else {
-        chain_into(out, a, b, add_with_carry);
+        chain_into(out, a, b, add_with_carry)
     }
 }
 
 /// Two's complement negation.
 pub fn negate(a: &mut [u64]) {
-    a.iter_mut().for_each(|limb| *limb = !*limb);
+    pass(a, |_, share| share.iter_mut().for_each(|limb| *limb = !*limb), |_, ()| {});
     add_limb(a, 1);
 }
 
@@ -235,7 +256,7 @@ pub(crate) fn add_mul_flipped(
 /// `a += b * factor` over the length of `b`; returns the high limb.
 #[inline]
 pub fn add_mul_limb(a: &mut [u64], b: &[u64], factor: u64) -> u64 {
-    add_mul_flipped(a, b, factor, 0, 0)
+    carried(&mut a[..b.len()], b, |a, b| add_mul_flipped(a, b, factor, 0, 0), add_limb)
 }
 
 /// `a -= b * factor` over the length of `b`; returns the limb still to subtract.

@@ -188,8 +188,7 @@ impl Shl<u64> for &Nat {
         let mut out = Limbs::with_capacity(whole + self.0.len() + 2);
         out.resize(whole);
         out.push(self.0[0] << bits);
-        let pairs = self.0.iter().zip(&self.0[1..]);
-        out.extend(pairs.map(|(low, high)| high << bits | low >> 1 >> (63 - bits)));
+        out.extend_by_pairs(&self.0, move |low, high| high << bits | low >> 1 >> (63 - bits));
         out.push(top >> 1 >> (63 - bits));
         Nat::from_limbs(out)
     }
@@ -202,8 +201,7 @@ impl Shr<u64> for &Nat {
         let (kept, bits) = (self.0.get(limbs::whole_limbs(shift)..).unwrap_or(&[]), shift % 64);
         let Some(&top) = kept.last() else { return Nat::ZERO };
         let mut out = Limbs::with_capacity(kept.len() + 1);
-        let pairs = kept.iter().zip(&kept[1..]);
-        out.extend(pairs.map(|(low, high)| low >> bits | high << 1 << (63 - bits)));
+        out.extend_by_pairs(kept, move |low, high| low >> bits | high << 1 << (63 - bits));
         out.push(top >> bits);
         Nat::from_limbs(out)
     }

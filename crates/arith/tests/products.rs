@@ -73,6 +73,60 @@ fn sums_with_shifts_share_operands() {
     }
 }
 
+/// Every ratio of lengths gives the short sums another number of rows.
+#[test]
+fn short_sums_that_come_first_with_any_work_space() {
+    let (mut rng, engines) = (Rng::with_seed(7), engines());
+    for case in 0..150 {
+        let size = if case < 2 { 70_000 } else { 200 + length(&mut rng, 6000) };
+        let mut up_to = |most: usize| rng.usize(..=most);
+        let lengths = [up_to(size / 4), up_to(size), size, up_to(size), up_to(size / 2), size];
+        let numbers = lengths.map(|len| operand(&mut rng, len));
+        let x = numbers.each_ref().map(|n| reference(n.limbs()));
+        let expected = [&x[0] * &x[4], &x[1] * &x[3], &x[2] * &x[3] + &x[5] * &x[4]];
+        for engine in &engines {
+            let limits =
+                if case < 2 { vec![u64::MAX, 9_000_000, 6_000_000, 0] } else { vec![u64::MAX] };
+            for engine in limits.into_iter().map(|limit| engine.with_scratch_limit(limit)) {
+                let operands = numbers.each_ref().map(Operand::from);
+                let sums = engine.mul_sums(&operands, [&[(0, 4)], &[(1, 3)], &[(2, 3), (5, 4)]]);
+                assert!(
+                    sums.map(|sum| reference(sum.limbs())) == expected,
+                    "{lengths:?} on {engine:?}"
+                );
+            }
+        }
+    }
+}
+
+/// Runs of ones and zeros carry across the shares of several threads.
+#[test]
+fn linear_passes_are_the_same_when_threads_share_them() {
+    let (mut rng, engine) = (Rng::with_seed(8), Engine::default().with_threads(3));
+    for len in [(1 << 16) - 1, 1 << 16, (1 << 16) + 1, 200_000] {
+        let ones = Nat::from_limbs(vec![u64::MAX; len]);
+        let sparse = &Nat::from(1) << (64 * len as u64 - 1);
+        let mut ends = sparse.clone();
+        ends += &Nat::from(1);
+        let numbers = [ones, sparse, ends, operand(&mut rng, len), operand(&mut rng, len)];
+        for (a, b) in numbers.iter().flat_map(|a| numbers.iter().map(move |b| (a, b))) {
+            let (x, y) = (reference(a.limbs()), reference(b.limbs()));
+            let (factor, shift) = (rng.u64(..), rng.u64(..200));
+            let found = engine.enter(true, || {
+                let [mut sum, mut distance, mut multiple] = [a.clone(), a.clone(), a.clone()];
+                sum += b;
+                assert_eq!(distance.sub_abs(b), x < y);
+                multiple.add_mul_limb(b, factor);
+                [sum, distance, multiple, a << shift, a >> shift]
+            });
+            let distance = if x < y { &y - &x } else { &x - &y };
+            let shift = shift as usize;
+            let expected = [&x + &y, distance, &x + &y * factor, &x << shift, &x >> shift];
+            assert!(found.map(|n| reference(n.limbs())) == expected, "{len} limbs");
+        }
+    }
+}
+
 #[test]
 fn windows_are_off_by_at_most_one() {
     let (mut rng, engines) = (Rng::with_seed(4), engines());

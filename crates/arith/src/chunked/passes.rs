@@ -126,7 +126,7 @@ impl Matrix {
         }
         let (sum, mut space) = ([(0, fresh - 1)], Scratch::new(SPACE));
         let node = if self.folds { 0 } else { index };
-        let work = RowWork { roots, pitch: I::ROW / I::LANES, fresh, sums: &[&sum] };
+        let work = RowWork { roots, pitch: I::ROW / I::LANES, fresh, sums: &[&sum], ended: 0 };
         work.convolve(&mut row, 0, len, node, 0, vectors_mut::<I>(&mut space));
         if self.folds {
             self.fold(roots, index, row.arrays[0]);

@@ -1,9 +1,12 @@
 //! AVX2 with FMA: four doubles in a register.
 
 use super::doubles::{Lanes, OVERLAPPING, intrinsics};
-use super::{Costs, TableCache};
+use super::karatsuba::{self, Schoolbook};
+use super::{Costs, TableCache, adx};
+use crate::Operand;
 use std::arch::x86_64::*;
 use std::mem::transmute;
+use std::ops::Range;
 
 #[derive(Clone, Copy)]
 pub struct Avx2(());
@@ -27,13 +30,24 @@ macro_rules! on_words {
 // SAFETY: `__m256d` is four words, takes any bits and is aligned to 32 bytes.
 unsafe impl Lanes for Avx2 {
     type Vector = __m256d;
-    const COSTS: Costs =
-        Costs { limb_product: 0.86, karatsuba_from: usize::MAX, point_level: 0.48, recombine: 4.0 };
+    const COSTS: Costs = Costs {
+        limb_product: 1.25,
+        window_product: Some(0.86),
+        karatsuba_from: karatsuba::FROM_LIMBS,
+        point_level: 0.48,
+        recombine: 4.0,
+    };
 
-    /// Measured on Zen 3.
+    /// With ADX, vectors win only where they skip much of a product or add up two (measured on Zen 2).
+    /// Without, they win once a product pays for changing the radix (measured on Zen 3).
     #[inline(always)]
-    fn prefers_scalars(a: usize, b: usize) -> bool {
-        a.min(b) < 4 || a * b < 150
+    fn scalars(terms: &[(Operand<'_>, Operand<'_>)], window: &Range<usize>) -> Option<Schoolbook> {
+        let [(a, b)] = terms else { return None };
+        let (a, b) = (a.limbs.len(), b.limbs.len());
+        match adx::detect() {
+            Some(base) => (a.min(b) < 48 || 5 * window.len() > 3 * (a + b)).then_some(base),
+            None => (a.min(b) < 4 || a * b < 150).then_some(karatsuba::schoolbook),
+        }
     }
 
     #[inline(always)]

@@ -1,5 +1,7 @@
 //! Which kernels the processor has, and the way from a choice to its code.
 
+use super::karatsuba::{self, Schoolbook};
+
 /// An instruction set for the inner loops. All give the same results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kernel {
@@ -20,6 +22,17 @@ impl Kernel {
     /// The fastest that this processor has.
     pub fn fastest() -> Self {
         Self::ALL.into_iter().find(|kernel| kernel.is_supported()).unwrap_or(Self::Portable)
+    }
+
+    /// The product of scalars that goes with this kernel, and the most products of limbs for which
+    /// nothing else is worth a look. That of IFMA is estimated from its time at 32 limbs.
+    #[inline]
+    pub(crate) fn scalars(self) -> (Schoolbook, usize) {
+        #[cfg(target_arch = "x86_64")]
+        if let (Self::Ifma | Self::Avx2, Some(base)) = (self, super::adx::detect()) {
+            return (base, if self == Self::Ifma { 144 } else { 10_000 });
+        }
+        (karatsuba::schoolbook, 48)
     }
 
     /// Whether this processor can run the kernel.

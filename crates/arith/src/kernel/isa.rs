@@ -26,8 +26,10 @@ impl Row {
 
 /// Times in cycles, by which the methods of multiplication are chosen. Fitted to `bench/run products`.
 pub struct Costs {
-    /// One limb by one limb in the basecase.
+    /// One limb by one limb in a whole product.
     pub limb_product: f32,
+    /// The same in a vector basecase, which skips the products outside a window.
+    pub window_product: Option<f32>,
     /// Karatsuba's method takes over from this many limbs in the shorter operand.
     pub karatsuba_from: usize,
     /// One point through one level of a transform.
@@ -73,7 +75,7 @@ pub unsafe trait Isa: Copy + Send + Sync {
 
     /// Limbs `window` of a sum of at most two products; perhaps one too small, if it starts above zero.
     fn basecase(self, terms: &[(Operand<'_>, Operand<'_>)], window: Range<usize>) -> Limbs {
-        karatsuba::sum_of_products(terms, window)
+        karatsuba::sum_of_products(terms, window, karatsuba::schoolbook)
     }
 
     /// The stored word of a digit of a batch.
@@ -146,6 +148,8 @@ pub trait Field: Copy {
     type Sum: Copy;
     /// `R = 2^SHIFT`: the factor that [`Self::finish`] and [`Self::twiddle`] divide by.
     const SHIFT: u32;
+    /// Whether [`Self::mul`] is so long a chain that each butterfly should begin before the last has ended.
+    const IS_SLOW_TO_ANSWER: bool = false;
 
     /// A word of a stored vector in every lane.
     fn splat_word(self, word: u64) -> Self::Vector;

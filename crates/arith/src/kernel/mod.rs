@@ -1,6 +1,8 @@
 //! The instruction sets, behind the small traits that the algorithms are written in.
 
 #[cfg(target_arch = "x86_64")]
+mod adx;
+#[cfg(target_arch = "x86_64")]
 pub mod avx2;
 mod choice;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]

@@ -2,9 +2,12 @@
 //! and each step has two independent halves.
 
 use super::doubles::{Lanes, OVERLAPPING, intrinsics};
+use super::karatsuba::{self, Schoolbook};
 use super::{Costs, TableCache};
+use crate::Operand;
 use std::arch::aarch64::*;
 use std::mem::transmute;
+use std::ops::Range;
 
 #[derive(Clone, Copy)]
 pub struct Neon(());
@@ -36,14 +39,21 @@ macro_rules! on_words {
 unsafe impl Lanes for Neon {
     type Vector = Pair;
     /// Not measured: those of AVX2, for registers half as wide.
-    const COSTS: Costs =
-        Costs { limb_product: 1.72, karatsuba_from: usize::MAX, point_level: 0.96, recombine: 8.0 };
+    const COSTS: Costs = Costs {
+        limb_product: 1.72,
+        window_product: Some(1.72),
+        karatsuba_from: usize::MAX,
+        point_level: 0.96,
+        recombine: 8.0,
+    };
 
     /// Not timed. From here on the change of radix hardly shows in `bench/instructions`. Vectors still
     /// take a third more instructions than scalars, but none waits for a carry or the integer multiplier.
     #[inline(always)]
-    fn prefers_scalars(a: usize, b: usize) -> bool {
-        a.min(b) < 12 || a * b < 1000
+    fn scalars(terms: &[(Operand<'_>, Operand<'_>)], _: &Range<usize>) -> Option<Schoolbook> {
+        let [(a, b)] = terms else { return None };
+        let (a, b) = (a.limbs.len(), b.limbs.len());
+        (a.min(b) < 12 || a * b < 1000).then_some(karatsuba::schoolbook)
     }
 
     #[inline(never)]

@@ -16,6 +16,7 @@ unsafe impl Isa for Portable {
     const ROW: usize = 1024;
     const COSTS: Costs = Costs {
         limb_product: 2.2,
+        window_product: None,
         karatsuba_from: karatsuba::FROM_LIMBS,
         point_level: 2.0,
         recombine: 14.0,

@@ -33,7 +33,7 @@ pub fn take(len: usize) -> NonNull<u64> {
     arena().take(len)
 }
 
-/// Gives back `len` words from `start` on: a block, or its last lines.
+/// Gives back `len` words from `start` on: a block, or its first or last lines.
 ///
 /// # Safety
 /// They must come from [`take`], and not be used again.

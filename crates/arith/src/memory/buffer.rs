@@ -1,13 +1,15 @@
 //! A vector of limbs that lives in the arena when it is long.
 
 use super::arena::{self, LINE};
+use crate::threads::pass;
 use std::hash::{Hash, Hasher};
 use std::mem::{ManuallyDrop, MaybeUninit};
 use std::ops::{Deref, DerefMut, Range};
 use std::ptr::NonNull;
 use std::{fmt, slice};
 
-/// From this capacity on, a buffer is a block of the arena. Below, it is that of a `Vec<u64>`.
+/// From this capacity on, a buffer is a block of the arena, and starts in its first line. Below,
+/// it is that of a `Vec<u64>`.
 pub const LONG: usize = 1 << 14;
 
 /// Limbs that own their memory. The capacity never doubles, which would count against a memory limit.
@@ -66,7 +68,7 @@ impl Limbs {
     #[cold]
     fn grow(&mut self, capacity: usize) {
         let mut larger = Self::with_capacity(capacity);
-        larger.extend(self.iter().copied());
+        larger.extend_from(self);
         *self = larger;
     }
 
@@ -77,13 +79,30 @@ impl Limbs {
         self.len = len;
     }
 
+    /// Appends `join` of each limb of `source` and the next.
     #[inline]
-    pub(crate) fn extend(&mut self, limbs: impl ExactSizeIterator<Item = u64>) {
-        let slots = self.spare(limbs.len()).iter_mut().zip(limbs);
-        self.len += slots.fold(0, |count, (slot, limb)| {
-            slot.write(limb);
-            count + 1
-        });
+    pub(crate) fn extend_by_pairs(
+        &mut self,
+        source: &[u64],
+        join: impl Fn(u64, u64) -> u64 + Sync,
+    ) {
+        let write = |start: usize, slots: &mut [MaybeUninit<u64>]| {
+            let pairs = source[start..].iter().zip(&source[start + 1..][..slots.len()]);
+            for (slot, (&low, &high)) in slots.iter_mut().zip(pairs) {
+                slot.write(join(low, high));
+            }
+        };
+        pass(self.spare(source.len() - 1), write, |_, ()| {});
+        self.len += source.len() - 1;
+    }
+
+    #[inline]
+    fn extend_from(&mut self, source: &[u64]) {
+        let write = |start: usize, slots: &mut [MaybeUninit<u64>]| {
+            slots.write_copy_of_slice(&source[start..][..slots.len()]);
+        };
+        pass(self.spare(source.len()), write, |_, ()| {});
+        self.len += source.len();
     }
 
     #[inline]
@@ -96,7 +115,8 @@ impl Limbs {
     #[inline]
     pub(crate) fn resize(&mut self, len: usize) {
         if len > self.len {
-            self.spare(len - self.len).fill(MaybeUninit::new(0));
+            let slots = self.spare(len - self.len);
+            pass(slots, |_, slots| slots.fill(MaybeUninit::new(0)), |_, ()| {});
         }
         self.len = len;
     }
@@ -105,17 +125,32 @@ impl Limbs {
     #[inline]
     pub(crate) fn cut(mut self, window: Range<usize>) -> Self {
         self.resize(window.end);
-        if window.start > 0 {
+        if self.capacity - window.start >= LONG {
+            let front = (self.lead() + window.start) / LINE * LINE;
+            // SAFETY: a long buffer is a block. It loses its first lines, and keeps `LONG` words.
+            unsafe {
+                if front > 0 {
+                    arena::give(self.start.sub(self.lead()), front);
+                }
+                self.start = self.start.add(window.start);
+            }
+            self.capacity -= window.start;
+        } else if window.start > 0 {
             self.copy_within(window.start.., 0);
-            self.len = window.len();
         }
-        let needed = ((self.len + 2 * LINE) / LINE * LINE).max(LONG);
+        self.len = window.len();
+        let needed = (self.len.max(LONG) + 3 * LINE) / LINE * LINE - self.lead();
         if needed < self.capacity {
-            // SAFETY: the capacity exceeds `LONG`, so this is the end of a block, which we drop.
+            // SAFETY: the capacity exceeds `LONG`, so these are the last lines of a block.
             unsafe { arena::give(self.start.add(needed), self.capacity - needed) };
             self.capacity = needed;
         }
         self
+    }
+
+    /// The words of a long buffer's block that lie before its start.
+    fn lead(&self) -> usize {
+        self.start.addr().get() / 8 % LINE
     }
 }
 
@@ -123,8 +158,8 @@ impl Drop for Limbs {
     #[inline]
     fn drop(&mut self) {
         if self.capacity >= LONG {
-            // SAFETY: a long buffer is a block of this capacity.
-            unsafe { arena::give(self.start, self.capacity) };
+            // SAFETY: a long buffer is a block of this lead and capacity.
+            unsafe { arena::give(self.start.sub(self.lead()), self.lead() + self.capacity) };
         } else {
             // SAFETY: a short buffer came from a vector of this capacity.
             drop(unsafe { Vec::from_raw_parts(self.start.as_ptr(), 0, self.capacity) });
@@ -148,8 +183,7 @@ impl From<&[u64]> for Limbs {
     #[inline]
     fn from(limbs: &[u64]) -> Self {
         let mut copy = Self::with_capacity(limbs.len());
-        copy.spare(limbs.len()).write_copy_of_slice(limbs);
-        copy.len = limbs.len();
+        copy.extend_from(limbs);
         copy
     }
 }

@@ -3,7 +3,7 @@
 //! A whole product is checked modulo the prime `2^61 - 1`. One that wraps around is known only
 //! modulo `2^(64 n) - 1`, so it is checked modulo that number's factor `2^64 - 1`.
 
-use crate::kernel::Isa;
+use crate::kernel::{Isa, dispatch};
 use crate::limbs::{self, CHECK_PRIME};
 use crate::ntt::{self, Input, Plan, Sum};
 use crate::{Engine, Limbs, Operand};
@@ -63,6 +63,11 @@ impl Engine {
         }
     }
 
+    /// `limbs` modulo `2^61 - 1`, on all threads.
+    pub(crate) fn shared_residue(&self, limbs: &[u64]) -> u64 {
+        dispatch!(self.kernel(), isa => self.check_residue(isa, limbs.into(), false))
+    }
+
     fn check_residue<I: Isa>(&self, isa: I, operand: Operand<'_>, wraps: bool) -> u64 {
         // A multiple of 61 limbs, so that every piece has weight one by both moduli.
         const PIECE: usize = 61 << 10;
@@ -73,9 +78,12 @@ impl Engine {
                 || if wraps { limbs::sum(piece) } else { limbs::residue(piece).into() },
             )
         };
-        let pieces =
-            self.map_each(self.shares_products(), operand.limbs.chunks(PIECE).collect(), residue);
-        let total = pieces.into_iter().sum::<u128>() % u128::from(modulus);
+        let pieces = operand.limbs.chunks(PIECE);
+        let total: u128 = match pieces.len() > 1 && self.shares_products() {
+            true => self.map_each(true, pieces.collect(), residue).into_iter().sum(),
+            false => pieces.map(residue).sum(),
+        };
+        let total = total % u128::from(modulus);
         ((total << (operand.shift % period)) % u128::from(modulus)) as u64
     }
 }

@@ -6,7 +6,7 @@ mod window;
 pub use window::Kept;
 
 use crate::kernel::{BASECASE_LIMBS, Costs, Isa, dispatch, karatsuba};
-use crate::ntt::{Input, MAX_INPUTS, Plan, Shape, Sum};
+use crate::ntt::{Input, MAX_INPUTS, Plan, Shape, Sum, repeat_pass, sum_bits};
 use crate::operand::{Operand, add_products};
 use crate::{Engine, Limbs, Nat, limbs};
 
@@ -15,16 +15,24 @@ const UNBALANCED: usize = 8;
 /// No product by transforms takes fewer cycles.
 const MIN_TRANSFORM_CYCLES: f32 = 8000.0;
 
+/// What a product without transforms costs beyond its limbs.
+const CALL_CYCLES: f32 = 60.0;
+
+/// The products of limbs in `a` by `b`, with some for the start of each row.
+#[inline]
+fn area(a: usize, b: usize) -> f32 {
+    (a.max(b) + 10) as f32 * a.min(b) as f32
+}
+
 impl Costs {
     /// The cycles of a product without transforms.
     #[inline]
     fn basecase(&self, a: usize, b: usize) -> f32 {
-        let (long, mut short, mut cost) = (a.max(b), a.min(b), self.limb_product);
-        let area = (long + 10) as f32 * short as f32;
+        let (mut short, mut cost) = (a.min(b), self.limb_product);
         while short >= self.karatsuba_from {
             (short, cost) = (short / 2, cost * 0.8);
         }
-        area * cost + 60.0
+        area(a, b) * cost + CALL_CYCLES
     }
 }
 
@@ -36,8 +44,9 @@ impl Engine {
     }
 
     pub(crate) fn mul_limbs(&self, a: &[u64], b: &[u64]) -> Nat {
-        if a.len().min(b.len()) <= 2 || a.len().saturating_mul(b.len()) <= 48 {
-            return karatsuba::product(a, b);
+        let (base, most_area) = self.kernel().scalars();
+        if a.len().min(b.len()) <= 2 || a.len().saturating_mul(b.len()) <= most_area {
+            return karatsuba::product(a, b, base);
         }
         Nat::from_limbs(self.mul_window(a, b, 0..a.len() + b.len()))
     }
@@ -61,7 +70,8 @@ impl Engine {
     }
 
     /// Sums of products of at most eight operands, each of which is transformed only once.
-    /// A sum lists its products as pairs of indices.
+    /// A sum lists its products as pairs of indices. If no sum `i` uses an operand before `i`, then
+    /// short sums that come first get shorter transforms.
     pub fn mul_sums<const N: usize>(
         &self,
         operands: &[Operand<'_>],
@@ -85,14 +95,8 @@ impl Engine {
         sums: &[Sum<'_>],
         results: &mut [Limbs],
     ) {
-        let mut shape = Shape {
-            total: 0,
-            shorter: 0,
-            terms: 0,
-            from: 0,
-            to: 0,
-            transforms: (operands.len(), sums.len()),
-        };
+        let mut shape =
+            Shape { total: 0, shorter: 0, terms: 0, from: 0, to: 0, transforms: (0.0, 0.0) };
         let (mut lens, mut basecase) = ([0; MAX_INPUTS], 0.0);
         for (sum, len) in sums.iter().zip(&mut lens) {
             let (mut total, mut shorter) = (0, 0);
@@ -110,11 +114,19 @@ impl Engine {
         let terms = || sums.iter().copied().flatten().map(|&(a, b)| (operands[a], operands[b]));
         let apart =
             || terms().map(|(a, b)| product_cost(&I::COSTS, a.limbs.len(), b.limbs.len())).sum();
-        let plan =
-            (basecase > MIN_TRANSFORM_CYCLES).then(|| Plan::new(&shape, &I::COSTS)).flatten();
-        if let Some(plan) = plan.filter(|plan| {
-            plan.cost < apart() && self.has_room(plan.bytes(operands.len(), sums.len()))
-        }) {
+        let plan = (basecase > MIN_TRANSFORM_CYCLES).then(|| {
+            let shares = sum_bits(operands, sums).map(|bits| bits as f32 / shape.total as f32);
+            shape.transforms =
+                (shares[..operands.len()].iter().sum(), shares[..sums.len()].iter().sum());
+            Plan::new(&shape, &I::COSTS)
+        });
+        let plan = plan.flatten().filter(|plan| plan.cost < apart());
+        let has_room = plan.is_none_or(|plan| self.has_room(plan.bytes(shape.transforms)));
+        if !has_room && sums.len() > 1 {
+            let (first, others) = results.split_at_mut(1);
+            self.some_sums(operands, &sums[1..], others);
+            return self.some_sums(operands, &sums[..1], first);
+        } else if let Some(plan) = plan.filter(|_| has_room) {
             let input = Input { fresh: operands, kept: None };
             return self.checked_convolution(
                 isa,
@@ -143,6 +155,16 @@ impl Engine {
         }
     }
 
+    /// As [`Self::sums_into`], for sums that use only some of the `operands`.
+    fn some_sums(&self, operands: &[Operand<'_>], sums: &[Sum<'_>], results: &mut [Limbs]) {
+        let is_used = |&i: &usize| sums.iter().copied().flatten().any(|&(a, b)| a == i || b == i);
+        let used: Vec<_> = (0..operands.len()).filter(is_used).map(|i| operands[i]).collect();
+        let place = |index: usize| (0..index).filter(is_used).count();
+        let moved = |sum: &Sum<'_>| sum.iter().map(|&(a, b)| (place(a), place(b))).collect();
+        let sums: Vec<Vec<_>> = sums.iter().map(moved).collect();
+        self.sums_into(&used, &sums.iter().map(Vec::as_slice).collect::<Vec<_>>(), results);
+    }
+
     /// `long * short`, from pieces of `long` that have `piece` limbs.
     fn mul_by_pieces(&self, long: &[u64], short: &[u64], piece: usize) -> Limbs {
         let kept = self.keep(short, piece, 0..piece + short.len());
@@ -163,6 +185,11 @@ impl Engine {
             }
         }
         out
+    }
+
+    /// Runs the kernel at its peak for `rounds` short passes, and returns their points times levels.
+    pub fn run_at_peak(&self, rounds: u64) -> u64 {
+        dispatch!(self.kernel(), isa => repeat_pass(isa, rounds))
     }
 
     /// The predicted cycles of a product of `a` by `b` limbs on one thread.

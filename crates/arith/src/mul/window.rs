@@ -3,7 +3,7 @@
 //! When only the middle of a product is wanted, its top may wrap around onto its bottom, and the
 //! transform need only be as long as the longer of the two remaining parts.
 
-use super::{MIN_TRANSFORM_CYCLES, UNBALANCED};
+use super::{CALL_CYCLES, MIN_TRANSFORM_CYCLES, UNBALANCED, area};
 use crate::kernel::{BASECASE_LIMBS, Isa, dispatch, karatsuba};
 use crate::memory::Scratch;
 use crate::ntt::{self, Input, Plan, Shape};
@@ -26,7 +26,7 @@ pub(super) fn shape(a_bits: u64, b_bits: u64, window: &Range<usize>, forward: us
         terms: 1,
         from,
         to,
-        transforms: (forward, 1),
+        transforms: (forward as f32, 1.0),
     }
 }
 
@@ -38,11 +38,10 @@ fn relevant<'a>(limbs: &'a [u64], window: &Range<usize>) -> &'a [u64] {
 /// The plan for a product, if transforms beat the basecase.
 fn plan<I: Isa>(_: I, a: usize, b: usize, window: &Range<usize>, forward: usize) -> Option<Plan> {
     // A vector basecase skips the corners of the parallelogram outside the window.
-    let corner =
-        |side: usize| if I::LANES > 1 { side.min(a.min(b)).pow(2) as f32 / 2.0 } else { 0.0 };
-    let skipped =
-        (corner(window.start) + corner((a + b).saturating_sub(window.end))) * I::COSTS.limb_product;
-    let basecase = I::COSTS.basecase(a, b) - skipped;
+    let corner = |side: usize| side.min(a.min(b)).pow(2) as f32 / 2.0;
+    let skipped = corner(window.start) + corner((a + b).saturating_sub(window.end));
+    let in_window = |cost: f32| (area(a, b) - skipped) * cost + CALL_CYCLES;
+    let basecase = I::COSTS.window_product.map_or(f32::MAX, in_window).min(I::COSTS.basecase(a, b));
     if basecase < MIN_TRANSFORM_CYCLES || a.min(b) < 16 {
         return None;
     }
@@ -59,7 +58,9 @@ impl Engine {
         let (a, b) = (relevant(a, &window), relevant(b, &window));
         let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
         if short.len() <= 2 || window.start >= long.len() + short.len() {
-            return karatsuba::product(long, short).into_limbs().cut(window);
+            return karatsuba::product(long, short, self.kernel().scalars().0)
+                .into_limbs()
+                .cut(window);
         }
         dispatch!(self.kernel(), isa => self.window_on(isa, long, short, window))
     }
@@ -84,7 +85,7 @@ impl Engine {
             Some(_) if long.len() > UNBALANCED * short.len().max(256) => {
                 (4 * short.len()).next_power_of_two().max(1024) / 32 * 31 - short.len()
             }
-            Some(plan) if self.has_room(plan.bytes(fresh.len(), 1)) => {
+            Some(plan) if self.has_room(plan.bytes((fresh.len() as f32, 1.0))) => {
                 let input = Input { fresh, kept: None };
                 return self.one_convolution(isa, &plan, input, fresh, &window);
             }
@@ -102,7 +103,7 @@ impl Engine {
         let fits = |&(a, b): &(usize, usize)| {
             b <= BASECASE_LIMBS
                 || plan(isa, a, b, &(0..a + b), 2)
-                    .is_some_and(|plan| self.has_room(plan.bytes(2, 1)))
+                    .is_some_and(|plan| self.has_room(plan.bytes((2.0, 1.0))))
         };
         let (a_len, b_len) = lengths.into_iter().find(fits).expect("short blocks fit");
         let mut out = Limbs::zeroed(end.min(long.len() + short.len()));
@@ -117,9 +118,32 @@ impl Engine {
 
     /// Prepares `limbs` for [`Self::mul_kept`] with operands of at most `other_len` limbs.
     pub fn keep<'a>(&self, limbs: &'a [u64], other_len: usize, window: Range<usize>) -> Kept<'a> {
+        self.keep_if_room(0, limbs, other_len, window)
+    }
+
+    /// The same, within the work space that `held` leaves.
+    pub(crate) fn keep_beside<'a>(
+        &self,
+        held: &Kept<'_>,
+        limbs: &'a [u64],
+        other_len: usize,
+        window: Range<usize>,
+    ) -> Kept<'a> {
+        let taken = held.transform.as_ref().map_or(0, |(_, words)| 8 * words.len() as u64);
+        self.keep_if_room(taken, limbs, other_len, window)
+    }
+
+    fn keep_if_room<'a>(
+        &self,
+        taken: u64,
+        limbs: &'a [u64],
+        other_len: usize,
+        window: Range<usize>,
+    ) -> Kept<'a> {
         let (limbs, longest) = (relevant(limbs, &window), other_len.min(window.end));
+        let has_room = |plan: &Plan| self.has_room(taken + plan.bytes((2.0, 2.0)));
         let transform = dispatch!(self.kernel(), isa => {
-            let plan = plan(isa, longest, limbs.len(), &window, 1).filter(|plan| self.has_room(plan.bytes(2, 2)));
+            let plan = plan(isa, longest, limbs.len(), &window, 1).filter(has_room);
             plan.map(|plan| (plan, ntt::transform(isa, self, &plan, limbs.into())))
         });
         Kept { limbs, other_len, window, transform }

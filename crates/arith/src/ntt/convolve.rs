@@ -1,19 +1,17 @@
 //! The stages of a convolution, in order, with their memory and threads.
 
-use super::pack::pack;
 use super::plan::{MAX_LOG_ROWS, Plan};
 use super::rows::{MAX_INPUTS, Row, RowWork, SPACE, Sum};
+use super::tiles::{Columns, TILE};
 use super::twiddles::Roots;
 use super::unpack::unpack;
 use crate::Operand;
 use crate::kernel::{Isa, vectors, vectors_mut};
 use crate::memory::Scratch;
 use crate::modular::PRIMES;
-use crate::{Engine, Limbs};
+use crate::{Engine, Limbs, meter};
 use std::ops::Range;
 
-/// Points in a tile of columns: this one and the next fit the second cache (measured on Zen 5).
-pub const TILE: usize = 1 << 16;
 /// Threads share a convolution from this many predicted cycles.
 const PARALLEL_FROM: f32 = 300_000.0;
 
@@ -26,7 +24,10 @@ pub struct Input<'a> {
 
 /// The transform of `operand`, prime after prime.
 pub fn transform<I: Isa>(isa: I, engine: &Engine, plan: &Plan, operand: Operand<'_>) -> Scratch {
-    Stages::new(isa, engine, plan, Input { fresh: &[operand], kept: None }, &[]).residues()
+    let fresh = [operand];
+    let stages = Stages::new(isa, engine, plan, Input { fresh: &fresh, kept: None }, &[]);
+    let [first, ..] = meter::convolution(stages.transforms(), || stages.residues());
+    first
 }
 
 /// Puts limbs `windows(i)` of each sum `i` into `results`.
@@ -40,18 +41,39 @@ pub fn convolve<I: Isa>(
     results: &mut [Limbs],
 ) {
     let stages = Stages::new(isa, engine, plan, input, sums);
-    let residues = stages.residues();
-    for (sum, result) in results.iter_mut().enumerate() {
-        let start = |prime: usize| (prime.min(plan.primes - 1) * sums.len() + sum) * plan.stride();
-        let slices = std::array::from_fn(|prime| &residues[start(prime)..][..plan.stride()]);
-        *result = unpack(isa, engine, plan, slices, windows(sum), stages.parallel);
+    meter::convolution(stages.transforms(), || {
+        for (sum, (result, residues)) in results.iter_mut().zip(stages.residues()).enumerate() {
+            let (plan, stride) = (&stages.plans[sum], stages.plans[sum].stride());
+            let slices =
+                std::array::from_fn(|i| &residues[i.min(plan.primes - 1) * stride..][..stride]);
+            *result = unpack(isa, engine, plan, slices, windows(sum), stages.parallel);
+        }
+    });
+}
+
+/// For each sum, the bits that its transforms must hold.
+///
+/// If no sum `i` uses an operand before `i`, then both need only the rows of the longest sum up to `i`.
+/// So it pays to list short sums first, each with an operand that no later one has.
+pub fn sum_bits(operands: &[Operand<'_>], sums: &[Sum<'_>]) -> [u64; MAX_INPUTS] {
+    let (mut bits, mut longest, mut is_stepped) = ([0; MAX_INPUTS], 0, true);
+    for (i, sum) in sums.iter().enumerate() {
+        for &(a, b) in *sum {
+            longest = longest.max(operands[a].bit_len() + operands[b].bit_len());
+            is_stepped &= a.min(b) >= i;
+        }
+        bits[i] = longest;
     }
+    bits[if is_stepped { sums.len() } else { 0 }..].fill(longest);
+    bits
 }
 
 struct Stages<'a, I> {
     isa: I,
     engine: &'a Engine,
     plan: &'a Plan,
+    /// The part of `plan` that each operand takes, and the sum that replaces it. Their rows rise.
+    plans: [Plan; MAX_INPUTS],
     input: Input<'a>,
     sums: &'a [Sum<'a>],
     parallel: bool,
@@ -65,21 +87,33 @@ impl<'a, I: Isa> Stages<'a, I> {
         input: Input<'a>,
         sums: &'a [Sum<'a>],
     ) -> Self {
-        Self {
-            isa,
-            engine,
-            plan,
-            input,
-            sums,
-            parallel: plan.cost >= PARALLEL_FROM && engine.shares_products(),
+        let mut plans = [*plan; MAX_INPUTS];
+        if sums.len() > 1 {
+            let bits = sum_bits(input.fresh, sums);
+            (0..sums.len() - 1).for_each(|i| plans[i] = plan.narrowed(bits[i]));
         }
+        let parallel = plan.cost >= PARALLEL_FROM && engine.shares_products();
+        Self { isa, engine, plan, plans, input, sums, parallel }
     }
 
-    /// For each prime, the coefficients of each sum.
-    fn residues(&self) -> Scratch {
-        let each = self.sums.len().max(1) * self.plan.stride();
-        let mut residues = Scratch::new(self.plan.primes * each);
-        let primes = residues.chunks_exact_mut(each).enumerate();
+    /// The points and the levels of each transform.
+    fn transforms(&self) -> impl Iterator<Item = (u64, u32)> {
+        let plans =
+            self.plans[..self.input.fresh.len()].iter().chain(&self.plans[..self.sums.len()]);
+        plans.map(|plan| ((plan.primes * plan.points()) as u64, plan.log_len))
+    }
+
+    /// The coefficients of each sum, prime after prime.
+    fn residues(&self) -> [Scratch; MAX_INPUTS] {
+        let (primes, count) = (self.plan.primes, self.sums.len().max(1));
+        let mut residues = std::array::from_fn(|i| {
+            Scratch::new(if i < count { primes * self.plans[i].stride() } else { 0 })
+        });
+        let mut rest = residues.each_mut().map(|residues| &mut residues[..]);
+        let primes = (0..primes).map(|prime| {
+            let next = |i: usize| rest[i].split_off_mut(..self.plans[i].stride());
+            (prime, std::array::from_fn(next).map(Option::unwrap_or_default))
+        });
         // Long transforms take one prime at a time, which saves the memory of the other operands.
         if self.parallel && self.plan.log_len < 18 {
             self.engine
@@ -90,14 +124,17 @@ impl<'a, I: Isa> Stages<'a, I> {
         residues
     }
 
-    fn modulo(&self, prime: usize, results: &mut [u64]) {
+    /// Fills those of `results` that are not empty.
+    fn modulo(&self, prime: usize, results: [&mut [u64]; MAX_INPUTS]) {
         let (plan, fresh) = (self.plan, self.input.fresh);
         let (stride, row_len) = (plan.stride(), (1 << plan.log_row) / I::LANES);
         let roots = Roots::new(self.isa, &PRIMES[prime], plan.log_len);
-        let mut others = Scratch::new((fresh.len() * stride).saturating_sub(results.len()));
-        let mut slices = results.chunks_exact_mut(stride).chain(others.chunks_exact_mut(stride));
-        let mut arrays: [_; MAX_INPUTS] =
-            std::array::from_fn(|_| slices.next().map_or(&mut [][..], vectors_mut::<I>));
+        let mut others = Scratch::new(fresh.len().saturating_sub(self.sums.len().max(1)) * stride);
+        let mut others = others.chunks_exact_mut(stride);
+        let mut arrays = results.map(|own| {
+            let words = if own.is_empty() { others.next() } else { Some(own) };
+            words.map_or(&mut [][..], vectors_mut::<I>)
+        });
         let kept =
             self.input.kept.map_or(&[][..], |kept| vectors::<I>(&kept[prime * stride..][..stride]));
 
@@ -105,30 +142,31 @@ impl<'a, I: Isa> Stages<'a, I> {
         self.columns(roots, operands.map(|(array, operand)| (&mut **array, operand)));
 
         let pitch = plan.pitch() / I::LANES;
-        let job = RowWork { roots, pitch, fresh: fresh.len(), sums: self.sums };
         let run = |(first, count, mut row): (usize, usize, Row<'_, I::Vector>)| {
             let mut space = Scratch::new(SPACE);
             // Short rows without padding go together, as many as form a node.
             let most = if pitch == row_len { (I::ROW >> plan.log_row).max(1) } else { 1 };
-            let mut i = 0;
-            while i < count {
-                let done = (count - i).min(most).ilog2();
-                job.convolve(
+            let mut at = first;
+            while at < first + count {
+                let ended = self.plans.iter().take_while(|plan| plan.rows <= at).count();
+                let left = self.plans[ended].rows.min(first + count) - at;
+                let done = left.min(most).ilog2().min(at.trailing_zeros());
+                RowWork { roots, pitch, fresh: fresh.len(), sums: self.sums, ended }.convolve(
                     &mut row,
-                    i * pitch,
+                    (at - first) * pitch,
                     row_len << done,
-                    (first + i) >> done,
+                    at >> done,
                     done,
                     vectors_mut::<I>(&mut space),
                 );
-                i += 1 << done;
+                at += 1 << done;
             }
         };
         let mut rest = arrays.each_mut().map(|array| &mut **array);
         let mut rows = |first: usize, count: usize| {
-            let arrays = rest
-                .each_mut()
-                .map(|array| array.split_off_mut(..count * pitch).unwrap_or_default());
+            let arrays = rest.each_mut().map(|array| {
+                array.split_off_mut(..array.len().min(count * pitch)).unwrap_or_default()
+            });
             (first, count, Row { arrays, kept: kept.get(first * pitch..).unwrap_or_default() })
         };
         if self.parallel {
@@ -152,25 +190,28 @@ impl<'a, I: Isa> Stages<'a, I> {
         let plan = self.plan;
         let (row_len, pitch) = ((1 << plan.log_row) / I::LANES, plan.pitch() / I::LANES);
         let tile = ((TILE >> (plan.log_len - plan.log_row)) / I::LANES).min(row_len);
+        let arrays = arrays.zip(&self.plans);
+        let arrays =
+            arrays.map(|((array, operand), plan)| (array, Columns { roots, plan, operand }));
         if !self.parallel {
-            for (array, operand) in arrays {
+            for (array, columns) in arrays {
                 let rows = array.chunks_exact_mut(pitch).map(|row| &mut row[..row_len]);
                 if plan.log_len - plan.log_row <= 4 {
-                    self.tiles::<16>(roots, operand, 0, tile, rows);
+                    columns.tiles::<16>(0, tile, rows);
                 } else {
-                    self.tiles::<{ 1 << MAX_LOG_ROWS }>(roots, operand, 0, tile, rows);
+                    columns.tiles::<{ 1 << MAX_LOG_ROWS }>(0, tile, rows);
                 }
             }
             return;
         }
         let width = (row_len / (8 * self.engine.threads()).next_power_of_two()).max(tile);
         let mut shares = Vec::new();
-        for (array, operand) in arrays {
+        for (array, columns) in arrays {
             let first = shares.len();
             shares.extend(
                 (0..row_len)
                     .step_by(width)
-                    .map(|start| (start, operand, Vec::with_capacity(plan.rows))),
+                    .map(|start| (start, columns, Vec::with_capacity(plan.rows))),
             );
             for row in array.chunks_exact_mut(pitch) {
                 row.chunks_exact_mut(width)
@@ -178,62 +219,8 @@ impl<'a, I: Isa> Stages<'a, I> {
                     .for_each(|(piece, share)| share.2.push(piece));
             }
         }
-        self.engine.map_each(true, shares, |(start, operand, rows)| {
-            self.tiles::<{ 1 << MAX_LOG_ROWS }>(roots, operand, start, tile, rows.into_iter());
+        self.engine.map_each(true, shares, |(start, columns, rows)| {
+            columns.tiles::<{ 1 << MAX_LOG_ROWS }>(start, tile, rows.into_iter());
         });
-    }
-
-    /// Transforms `rows`, which begin at vector `start` of the matrix, `width` vectors at a time.
-    fn tiles<'b, const MOST: usize>(
-        &self,
-        roots: Roots<I>,
-        operand: Option<Operand<'_>>,
-        mut start: usize,
-        width: usize,
-        mut rows: impl Iterator<Item = &'b mut [I::Vector]>,
-    ) {
-        let plan = self.plan;
-        let count = 1 << (plan.log_len - plan.log_row);
-        let mut rest: [_; MOST] = std::array::from_fn(|_| rows.next().unwrap_or_default());
-        // The rows that truncation omits still serve as work space.
-        let mut spare = Scratch::new((count - plan.rows) * width * I::LANES);
-        while !rest[0].is_empty() {
-            let mut spare = vectors_mut::<I>(&mut spare).chunks_exact_mut(width);
-            let mut tile = rest
-                .each_mut()
-                .map(|row| row.split_off_mut(..width).or_else(|| spare.next()).unwrap_or_default());
-            let tile = &mut tile[..count];
-            match operand {
-                Some(operand) => self.forward(roots, operand, start * I::LANES, tile),
-                None => roots.inverse(tile, 0, plan.rows, true),
-            }
-            start += width;
-        }
-    }
-
-    /// Packs the columns from `column` on into `tile`, and transforms them.
-    fn forward(
-        &self,
-        roots: Roots<I>,
-        operand: Operand<'_>,
-        column: usize,
-        tile: &mut [&mut [I::Vector]],
-    ) {
-        let (plan, half) = (self.plan, tile.len() / 2);
-        let coefficients = operand.bit_len().div_ceil(plan.bits as u64) as usize;
-        let given = coefficients.saturating_sub(column).div_ceil(1 << plan.log_row);
-        let first = |row: usize| (row << plan.log_row) + column;
-        // If the upper half is zero, the first level only copies the lower one.
-        let (rows, copies) = tile.split_at_mut(given.max(half));
-        let copied = if given <= half && plan.rows > half { given } else { 0 };
-        self.isa.run(
-            #[inline(always)]
-            || pack(&roots, operand, plan.bits, first, &mut rows[..given], &mut copies[..copied]),
-        );
-        if given <= half {
-            roots.halves(tile, 0, given, plan.rows)
-        } else {
-            roots.forward(tile, 0, given, plan.rows)
-        }
     }
 }

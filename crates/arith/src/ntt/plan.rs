@@ -26,8 +26,8 @@ pub struct Shape {
     /// Only bits `from..to` are wanted, and no operand is longer than `to`.
     pub from: u64,
     pub to: u64,
-    /// The numbers of forward and of inverse transforms.
-    pub transforms: (usize, usize),
+    /// The numbers of forward and of inverse transforms. One that is cut short counts by its length.
+    pub transforms: (f32, f32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -109,9 +109,9 @@ impl Plan {
         // Packing and multiplying cost about three levels, and truncation two over the omitted points.
         let levels = points * (log_len + 3) as f32 + 2.0 * ((1u64 << log_len) as f32 - points);
         let (forward, inverse) = shape.transforms;
-        let transforms = (forward + inverse) as f32 * (levels * costs.point_level + SETUP_CYCLES);
+        let transforms = (forward + inverse) * (levels * costs.point_level + SETUP_CYCLES);
         let recombination =
-            inverse as f32 * (shape.to - shape.from) as f32 / bits as f32 * costs.recombine;
+            inverse * (shape.to - shape.from) as f32 / bits as f32 * costs.recombine;
         Self {
             primes,
             bits,
@@ -121,6 +121,12 @@ impl Plan {
             wraps,
             cost: primes as f32 * (transforms + recombination),
         }
+    }
+
+    /// The first rows of this plan, which does not wrap: as many as a product of `total` bits needs.
+    pub fn narrowed(&self, total: u64) -> Self {
+        let rows = (total.div_ceil((self.bits as u64) << self.log_row) as usize).max(1);
+        Self { rows, log_len: self.log_row + rows.next_power_of_two().ilog2().max(1), ..*self }
     }
 
     /// The points that are computed.
@@ -145,9 +151,10 @@ impl Plan {
         self.rows * self.pitch()
     }
 
-    /// The work space of a convolution of this many operands and sums.
-    pub fn bytes(&self, operands: usize, sums: usize) -> u64 {
-        8 * (self.primes * sums + operands.saturating_sub(sums)) as u64 * self.stride() as u64
+    /// The work space of a convolution with these [`Shape::transforms`].
+    pub fn bytes(&self, (operands, sums): (f32, f32)) -> u64 {
+        let arrays = self.primes as f32 * sums + (operands - sums).max(0.0);
+        (8.0 * arrays * self.stride() as f32) as u64
     }
 }
 
@@ -172,7 +179,7 @@ mod tests {
         exact: &UBig,
     ) -> usize {
         let (total, shorter) = (a.bit_len() + b.bit_len(), a.bit_len().min(b.bit_len()));
-        let shape = Shape { total, shorter, terms: 1, from: 0, to: total, transforms: (2, 1) };
+        let shape = Shape { total, shorter, terms: 1, from: 0, to: total, transforms: (2.0, 1.0) };
         let plan = Plan::with_primes(primes, &shape, &I::COSTS).unwrap();
         let (input, mut product) =
             (Input { fresh: &[Operand::from(a), b.into()], kept: None }, [crate::Limbs::new()]);

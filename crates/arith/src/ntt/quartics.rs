@@ -117,7 +117,7 @@ impl<I: Isa> RowWork<'_, I> {
         for start in stretch.clone().step_by(BLOCK / I::LANES) {
             let block = start..stretch.end.min(start + BLOCK / I::LANES);
             let moduli = Twiddles::of::<I>(moduli, (start - stretch.start) / side);
-            for array in row.arrays[..self.fresh].iter_mut().filter(|_| I::LANES > 1) {
+            for array in row.arrays[self.ended..self.fresh].iter_mut().filter(|_| I::LANES > 1) {
                 for (index, stored) in array[block.clone()].chunks_exact_mut(side).enumerate() {
                     square[..side].copy_from_slice(stored);
                     f.transpose(&mut square);
@@ -136,7 +136,9 @@ impl<I: Isa> RowWork<'_, I> {
             };
             let pair = |&(a, b): &(usize, usize)| [operand(a), operand(b)];
             let (more, results) = results.split_at_mut(block.len());
-            for (sum, result) in self.sums.iter().zip(results.chunks_exact_mut(block.len())) {
+            for (sum, result) in
+                self.sums[self.ended..].iter().zip(results.chunks_exact_mut(block.len()))
+            {
                 for (position, pairs) in sum.chunks(2).enumerate() {
                     let out = if position == 0 { &mut *result } else { &mut *more };
                     match pairs {
@@ -152,7 +154,7 @@ impl<I: Isa> RowWork<'_, I> {
             }
 
             let inverses = Twiddles::of::<I>(inverses, (start - stretch.start) / side);
-            let arrays = row.arrays[..self.sums.len()].iter_mut();
+            let arrays = row.arrays[self.ended..self.sums.len()].iter_mut();
             for (array, result) in arrays.zip(results.chunks_exact(block.len())) {
                 for (index, stored) in array[block.clone()].chunks_exact_mut(side).enumerate() {
                     square[..side].copy_from_slice(&result[index * side..][..side]);

@@ -1,10 +1,12 @@
 //! Convolution within one row of the matrix, depth first and on all operands together, so that each
 //! twiddle is made once and each piece goes there and back while it is in the cache.
 
-use super::butterfly::{pass2, pass4, quarters};
+use super::butterfly::{each4, pass2, pass4, quarters};
 use super::twiddles::{MAX_RUN, Roots, splat};
-use crate::kernel::Isa;
+use crate::kernel::{Field, Isa, vectors_mut};
+use crate::memory::{Scratch, prefetch};
 use crate::modular::Direction::{self, Forward, Inverse};
+use crate::modular::PRIMES;
 use std::ops::Range;
 
 /// The most operands of one convolution.
@@ -30,6 +32,8 @@ pub struct RowWork<'a, I: Isa> {
     pub fresh: usize,
     /// With no sums, the operands are left transformed.
     pub sums: &'a [Sum<'a>],
+    /// This many of the first operands and sums have ended before this row.
+    pub ended: usize,
 }
 
 /// The words of work space that a row needs: the twiddles of two levels, a block for each sum, and one more.
@@ -63,11 +67,11 @@ impl<I: Isa> RowWork<'_, I> {
                 || self.in_cache(row, start..start + len, node, done, space),
             );
         }
-        self.quarter::<true>(&mut row.arrays[..self.fresh], start, len, node);
+        self.quarter::<true>(&mut row.arrays[self.ended..self.fresh], start, len, node);
         for child in 0..4 {
             self.convolve(row, start + child * len / 4, len / 4, 4 * node + child, 0, space);
         }
-        self.quarter::<false>(&mut row.arrays[..self.sums.len()], start, len, node);
+        self.quarter::<false>(&mut row.arrays[self.ended..self.sums.len()], start, len, node);
     }
 
     /// Two levels over one node.
@@ -111,17 +115,22 @@ impl<I: Isa> RowWork<'_, I> {
         };
         let first = Level { count: 1 << done, ..level(0) };
         if odd == 1 {
-            self.one_level::<true>(f, &mut row.arrays[..self.fresh], &first);
+            self.one_level::<true>(f, &mut row.arrays[self.ended..self.fresh], &first);
         }
         for pass in 0..passes {
-            self.two_levels::<true>(f, &mut row.arrays[..self.fresh], level(pass), space);
+            self.two_levels::<true>(f, &mut row.arrays[self.ended..self.fresh], level(pass), space);
         }
         self.multiply(f, row, stretch.clone(), node, space);
         for pass in (0..passes).rev() {
-            self.two_levels::<false>(f, &mut row.arrays[..self.sums.len()], level(pass), space);
+            self.two_levels::<false>(
+                f,
+                &mut row.arrays[self.ended..self.sums.len()],
+                level(pass),
+                space,
+            );
         }
         if odd == 1 {
-            self.one_level::<false>(f, &mut row.arrays[..self.sums.len()], &first);
+            self.one_level::<false>(f, &mut row.arrays[self.ended..self.sums.len()], &first);
         }
     }
 
@@ -183,12 +192,49 @@ impl<I: Isa> RowWork<'_, I> {
                 };
             }
             match size {
+                4 if I::Field::IS_SLOW_TO_ANSWER => {
+                    let (factors, helpers) = (&upper.factors[..count], &upper.helpers[..count]);
+                    let lower =
+                        [lower.factors, lower.helpers].map(|it| &it.as_chunks::<2>().0[..count]);
+                    each4::<_, FORWARD, _>(
+                        f,
+                        count,
+                        &mut data.as_chunks_mut::<4>().0[..count],
+                        #[inline(always)]
+                        |nodes, i| {
+                            prefetch(ahead.wrapping_add(i));
+                            nodes[i]
+                        },
+                        #[inline(always)]
+                        |nodes, i, x| nodes[i] = x,
+                        #[inline(always)]
+                        |i| {
+                            [
+                                splat(f, factors[i], helpers[i]),
+                                splat(f, lower[0][i][0], lower[1][i][0]),
+                                splat(f, lower[0][i][1], lower[1][i][1]),
+                            ]
+                        },
+                    );
+                }
                 4 => each_node!(data.as_chunks_mut::<4>().0.iter_mut()),
                 16 => each_node!(data.as_chunks_mut::<16>().0.iter_mut()),
                 _ => each_node!(data.chunks_exact_mut(size)),
             }
         }
     }
+}
+
+/// Runs `rounds` passes over points in the nearest cache, and returns the points times the levels.
+/// Nothing in a product is faster.
+pub fn repeat_pass<I: Isa>(isa: I, rounds: u64) -> u64 {
+    let (roots, mut words) = (Roots::new(isa, &PRIMES[0], 0), Scratch::new(I::ROW));
+    words.fill(0);
+    let work = RowWork { roots, pitch: 0, fresh: 1, sums: &[], ended: 0 };
+    for _ in 0..rounds {
+        work.quarter::<true>(&mut [vectors_mut::<I>(&mut words)], 0, I::ROW / I::LANES, 1);
+    }
+    rounds * 2 * I::ROW as u64
 }
 
 #[inline(always)]

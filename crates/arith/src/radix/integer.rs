@@ -1,6 +1,6 @@
 //! Digits of integers, from single words up.
 
-use super::tree::{Tree, fraction_limbs, sixteen_digits};
+use super::tree::{Tree, root_limbs, sixteen_digits};
 use crate::{Engine, Nat};
 
 /// Integers of up to this many limbs are converted limb by limb.
@@ -43,19 +43,19 @@ impl Engine {
         } else {
             // The digits of the fraction (n + 1/2) / 10^places.
             let places = (n.bit_len() as f64 * std::f64::consts::LOG10_2) as u64 + 2;
-            let (tree, point) = (Tree::new(self, places), fraction_limbs(places));
+            let (tree, point) = (Tree::new(self, places), root_limbs(places));
             let mut odd = n << 1;
             odd += &Nat::from(1);
             let fraction = self.div_approx(
                 &odd,
                 64 * point as i64 - places as i64 - 1,
-                &tree.power_of_five(self),
+                &self.pow(&Nat::from(5), places),
             );
             let mut append = |piece: &[u8]| {
                 digits.extend_from_slice(piece);
                 Ok(())
             };
-            tree.write(self, fraction.limbs(), point, &mut append).expect("only the sink can fail");
+            tree.write(self, fraction.limbs(), &mut append).expect("only the sink can fail");
         }
         digits.drain(..digits.iter().position(|&digit| digit != b'0').unwrap_or(digits.len() - 1));
         digits

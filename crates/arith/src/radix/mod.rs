@@ -4,9 +4,10 @@ mod integer;
 mod tree;
 
 use crate::limbs::{self, CHECK_PRIME, reduce_check};
-use crate::{Engine, Nat};
+use crate::{Engine, Nat, meter};
+use std::borrow::Borrow;
 use std::io;
-use tree::{Tree, fraction_limbs};
+use tree::Tree;
 
 /// Hexadecimal and binary digits are handed over from this many limbs at a time.
 const HEX_LIMBS: usize = 1 << 12;
@@ -37,27 +38,35 @@ pub struct Expansion<'a> {
 
 impl<'a> Expansion<'a> {
     /// Prepares `x = mantissa * 2^exponent` for `places` digits after the point in radix 2, 10 or 16.
-    pub fn new(engine: &'a Engine, mantissa: &Nat, exponent: i64, places: u64, radix: u32) -> Self {
-        let scale = || {
-            // radix^places = odd * 2^twos
-            let (odd, twos, point) = match u64::from(radix.ilog2()) * places {
-                _ if radix == 10 => {
-                    (engine.pow(&Nat::from(5), places), places, fraction_limbs(places))
-                }
-                bits => (Nat::from(1), bits, bits.div_ceil(64) as usize + 1),
-            };
-            let fixed = mantissa.times_power_of_two(exponent + 64 * point as i64);
-            (engine.mul(&fixed, &odd), fixed, odd, twos, point)
+    /// A mantissa that is passed by value is dropped early.
+    pub fn new(
+        engine: &'a Engine,
+        mantissa: impl Borrow<Nat> + Send,
+        exponent: i64,
+        places: u64,
+        radix: u32,
+    ) -> Self {
+        let _phase = meter::label("output", 0, places);
+        // radix^places = odd * 2^twos
+        let (twos, point) = match u64::from(radix.ilog2()) * places {
+            _ if radix == 10 => (places, tree::root_limbs(places)),
+            bits => (bits, bits.div_ceil(64) as usize + 1),
+        };
+        let last_place = 64 * point as u64 - twos;
+        let scale = move || {
+            let fixed = mantissa.borrow().times_power_of_two(exponent + 64 * point as i64);
+            drop(mantissa);
+            let odd = engine.pow(&Nat::from(5), if radix == 10 { places } else { 0 });
+            let (tail, residue) = split_product(engine, &fixed, &odd, last_place);
+            (fixed, tail, residue, odd.word_at(odd.bit_len() as i64 - 64), odd.bit_len())
         };
         let tree = || (radix == 10).then(|| Tree::new(engine, places));
         let is_shared = radix == 10 && OVERLAPPING_PLACES.contains(&places);
-        let (tree, (scaled, fixed, odd, twos, point)) = engine.join(is_shared, tree, scale);
-        let last_place = 64 * point as u64 - twos;
-        let tail = scaled.word_at(last_place as i64 - 64);
+        let is_long = places >= OVERLAPPING_PLACES.end;
+        let ((fixed, tail, residue, odd_top, odd_bits), tree) =
+            engine.enter(is_long, || engine.join(is_shared, scale, tree));
         // 2^last_place / odd, from the top 32 bits of `odd`.
-        let unit = (1 << 63) / (odd.word_at(odd.bit_len() as i64 - 64) >> 32);
-        let unit_shift = last_place - odd.bit_len() - 31;
-        let residue = high_residue(&scaled, last_place);
+        let (unit, unit_shift) = ((1 << 63) / (odd_top >> 32), last_place - odd_bits - 31);
         let mut this =
             Self { engine, fixed, point, unit, unit_shift, tail, residue, places, radix, tree };
         let to_middle = (((1 << 63) - i128::from(tail)) * i128::from(unit)) >> 64;
@@ -101,6 +110,7 @@ impl<'a> Expansion<'a> {
     /// An error from `sink` stops the conversion. Decimal digits are checked modulo `2^61 - 1` at the
     /// end, and a mismatch is an error too.
     pub fn write_fraction(&self, sink: &mut dyn FnMut(&[u8]) -> io::Result<()>) -> io::Result<()> {
+        let _phase = meter::label("output", 1, self.places);
         let (fraction, integer) = self.parts();
         let Some(tree) = &self.tree else {
             let mut left = self.places as usize;
@@ -117,7 +127,7 @@ impl<'a> Expansion<'a> {
             return Ok(());
         };
         let mut residue = limbs::residue(integer);
-        tree.write(self.engine, fraction, self.point, &mut |digits| {
+        tree.write(self.engine, fraction, &mut |digits| {
             residue = append_residue(self.engine, residue, digits);
             sink(digits)
         })?;
@@ -130,13 +140,17 @@ impl<'a> Expansion<'a> {
     }
 }
 
-/// `floor(n / 2^bit)` modulo `2^61 - 1`.
-fn high_residue(n: &Nat, bit: u64) -> u64 {
-    let (whole, bits) = (limbs::whole_limbs(bit), bit % 64);
-    let Some((lowest, others)) = n.limbs().get(whole..).and_then(<[u64]>::split_first) else {
-        return 0;
-    };
-    reduce_check((u128::from(limbs::residue(others)) << (64 - bits)) + u128::from(lowest >> bits))
+/// Of `a * b`, the 64 bits below `bit`, and the integer that those from `bit` on form, modulo `2^61 - 1`.
+///
+/// Only the low part is multiplied out. The high one is what it lacks of the whole, and `2^61 = 1`.
+fn split_product(engine: &Engine, a: &Nat, b: &Nat, bit: u64) -> (u64, u64) {
+    let whole = limbs::whole_limbs(bit);
+    let mut low = engine.mul_window(a.limbs(), b.limbs(), 0..whole + 1);
+    low[whole] &= (1 << (bit % 64)) - 1;
+    let lacking = CHECK_PRIME - engine.shared_residue(&low);
+    let [a, b] = [a, b].map(|n| u128::from(engine.shared_residue(n.limbs())));
+    let high = reduce_check(a * b + u128::from(lacking));
+    (limbs::word_at(&low, bit as i64 - 64), reduce_check(u128::from(high) << (61 - bit % 61)))
 }
 
 /// The residue of the decimal number that has `digits` after those of one with this `residue`.

@@ -15,7 +15,7 @@ use std::io;
 const LEAF_DIGITS: u64 = 480;
 /// Threads share a node from this many digits.
 const PARALLEL_DIGITS: usize = 1 << 15;
-/// For each thread, the most digits that are held in memory.
+/// For each thread, the most digits that are held in memory. More than two get an eighth of all at most.
 const BUFFER_DIGITS: usize = 1 << 21;
 
 /// At least `log2(10^digits)`, and less than one more for any practical size.
@@ -25,8 +25,20 @@ fn decimal_bits(digits: u64) -> u64 {
 }
 
 /// The limbs of a fraction that holds `digits` digits, with a guard limb.
-pub fn fraction_limbs(digits: u64) -> usize {
+fn fraction_limbs(digits: u64) -> usize {
     decimal_bits(digits).div_ceil(64) as usize + 1
+}
+
+/// The digits in a leaf of the tree for `places` digits, and its depth.
+fn shape(places: u64) -> (u64, u32) {
+    let depth = places.div_ceil(LEAF_DIGITS).next_power_of_two().ilog2();
+    (places.div_ceil(1 << depth), depth)
+}
+
+/// The limbs of the fraction that [`Tree::write`] takes.
+pub fn root_limbs(places: u64) -> usize {
+    let (leaf, depth) = shape(places);
+    fraction_limbs(leaf << depth)
 }
 
 pub struct Tree {
@@ -46,8 +58,7 @@ struct Walk<'a> {
 
 impl Tree {
     pub fn new(engine: &Engine, places: u64) -> Self {
-        let depth = places.div_ceil(LEAF_DIGITS).next_power_of_two().ilog2();
-        let leaf = places.div_ceil(1 << depth);
+        let (leaf, depth) = shape(places);
         let mut powers: Vec<Nat> = Vec::new();
         for level in 0..depth {
             powers.push(match powers.last() {
@@ -62,49 +73,49 @@ impl Tree {
         Self { places, leaf, powers }
     }
 
-    /// `5^places`.
-    pub fn power_of_five(&self, engine: &Engine) -> Nat {
-        engine.pow(&Nat::from(5), self.places)
-    }
-
-    /// Hands the digits of `fraction / B^point` to `sink`. About half a unit must follow the last one.
+    /// Hands the digits of `fraction` to `sink`. It may lack the zeros at the top of its [`root_limbs`].
+    /// About half a unit must follow the last digit.
     pub fn write(
         &self,
         engine: &Engine,
         fraction: &[u64],
-        point: usize,
         sink: &mut dyn FnMut(&[u8]) -> io::Result<()>,
     ) -> io::Result<()> {
-        let depth = self.powers.len();
-        let mut root = Limbs::zeroed(self.limbs(depth));
-        let padding = root.len() - point;
-        root[padding..][..fraction.len()].copy_from_slice(fraction);
+        let (depth, mut left) = (self.powers.len(), self.places as usize);
+        let digits = |level: usize| (self.leaf << level) as usize;
+        let most = (left / 8).max(2 * BUFFER_DIGITS);
+        let is_held = |level: usize| {
+            digits(level) <= BUFFER_DIGITS
+                || digits(level) <= most.min(BUFFER_DIGITS.saturating_mul(engine.threads()))
+        };
+        let halves = |walk: &Walk<'_>, fraction: &[u64], level: usize| {
+            let (first, second) = engine.enter(true, || walk.split(fraction, level));
+            [(second, level - 1), (first, level - 1)]
+        };
+
+        // The first split takes the most memory, so it comes before any transform is kept.
+        let mut walk = Walk { tree: self, engine, kept: Vec::new() };
+        let mut pending = match is_held(depth) {
+            true => vec![(Limbs::from(fraction).cut(0..self.limbs(depth)), depth)],
+            false => halves(&walk, fraction, depth).into(),
+        };
         let keep = |level: usize| {
             engine.keep(self.powers[level].limbs(), self.limbs(level + 1), self.window(level + 1))
         };
-        let walk = Walk {
-            tree: self,
-            engine,
-            kept: engine.map(
-                self.places as usize >= PARALLEL_DIGITS,
-                depth.saturating_sub(2),
-                keep,
-            ),
-        };
+        walk.kept = engine.map(left >= PARALLEL_DIGITS, depth.saturating_sub(2), keep);
 
         let mut buffer = Vec::new();
-        let (mut left, mut pending) = (self.places as usize, vec![(root, depth)]);
         while let Some((fraction, level)) = pending.pop().filter(|_| left > 0) {
-            let digits = (self.leaf << level) as usize;
-            if digits > BUFFER_DIGITS && digits > BUFFER_DIGITS * engine.threads() {
-                let (first, second) = walk.split(fraction, level);
-                pending.extend([(second, level - 1), (first, level - 1)]);
-                sink(&[])?;
+            if is_held(level) {
+                buffer.resize(digits(level), 0);
+                engine.enter(buffer.len() >= PARALLEL_DIGITS, || {
+                    walk.fill(fraction, level, &mut buffer);
+                });
+                sink(&buffer[..digits(level).min(left)])?;
+                left -= digits(level).min(left);
             } else {
-                buffer.resize(digits, 0);
-                walk.fill(fraction, level, &mut buffer);
-                sink(&buffer[..digits.min(left)])?;
-                left -= digits.min(left);
+                pending.extend(halves(&walk, &fraction, level));
+                sink(&[])?;
             }
         }
         Ok(())
@@ -122,13 +133,14 @@ impl Tree {
 }
 
 impl Walk<'_> {
-    fn split(&self, fraction: Limbs, level: usize) -> (Limbs, Limbs) {
+    fn split(&self, fraction: &[u64], level: usize) -> (Limbs, Limbs) {
         let (tree, window) = (self.tree, self.tree.window(level));
         let second = match self.kept.get(level - 1) {
-            Some(kept) => self.engine.mul_kept(&fraction, kept),
-            None => self.engine.mul_window(&fraction, tree.powers[level - 1].limbs(), window),
+            Some(kept) => self.engine.mul_kept(fraction, kept),
+            None => self.engine.mul_window(fraction, tree.powers[level - 1].limbs(), window),
         };
-        let mut first = Limbs::from(&fraction[fraction.len() - second.len()..]);
+        let top = fraction.get(tree.limbs(level) - second.len()..).unwrap_or_default();
+        let mut first = Limbs::from(top).cut(0..second.len());
         let half = tree.leaf << (level - 1);
         let unit_bits = tree.powers[level - 1].bit_len() + half / 64 * 64;
         let bit = 64 * first.len() - unit_bits as usize - 2;
@@ -144,7 +156,8 @@ impl Walk<'_> {
         if level == 0 {
             return leaf(&mut fraction, out);
         }
-        let (first, second) = self.split(fraction, level);
+        let (first, second) = self.split(&fraction, level);
+        drop(fraction);
         let parallel = out.len() >= PARALLEL_DIGITS;
         let (left, right) = out.split_at_mut(out.len() / 2);
         self.engine.join(

@@ -48,6 +48,7 @@ impl<L: Lanes> Field for Doubles<L> {
     type Reader = Reader<L::Vector>;
     type Sum = Split<L::Vector>;
     const SHIFT: u32 = 0;
+    const IS_SLOW_TO_ANSWER: bool = true;
 
     #[inline(always)]
     fn splat_word(self, word: u64) -> L::Vector {

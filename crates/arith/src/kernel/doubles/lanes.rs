@@ -1,6 +1,9 @@
 //! What an instruction set must offer to compute in doubles.
 
+use crate::Operand;
+use crate::kernel::karatsuba::Schoolbook;
 use crate::kernel::{Costs, TableCache};
+use std::ops::Range;
 
 /// Vectors of four lanes, each seen as a double or as a word. Holding a value proves that the
 /// processor has the instructions.
@@ -14,8 +17,8 @@ pub unsafe trait Lanes: Copy + Send + Sync {
     type Vector: Copy + Send + Sync + 'static;
     const COSTS: Costs;
 
-    /// Whether one product of `a` by `b` limbs is too short to pay for changing the radix.
-    fn prefers_scalars(a: usize, b: usize) -> bool;
+    /// The scalar product, if that is the faster for limbs `window` of the sum of `terms`.
+    fn scalars(terms: &[(Operand<'_>, Operand<'_>)], window: &Range<usize>) -> Option<Schoolbook>;
     /// As [`Isa::run`](crate::kernel::Isa::run).
     fn run<R>(self, job: impl FnOnce() -> R) -> R;
     /// As [`Isa::tables`](crate::kernel::Isa::tables).

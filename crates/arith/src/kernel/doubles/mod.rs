@@ -81,11 +81,9 @@ unsafe impl<L: Lanes> Isa for L {
     }
 
     fn basecase(self, terms: &[(Operand<'_>, Operand<'_>)], window: Range<usize>) -> Limbs {
-        match terms {
-            [(a, b)] if L::prefers_scalars(a.limbs.len(), b.limbs.len()) => {
-                karatsuba::sum_of_products(terms, window)
-            }
-            _ => Lanes::run(
+        match L::scalars(terms, &window) {
+            Some(base) => karatsuba::sum_of_products(terms, window, base),
+            None => Lanes::run(
                 self,
                 #[inline(always)]
                 || basecase::sum_of_products(self, terms, window),

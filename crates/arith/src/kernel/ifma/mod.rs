@@ -41,8 +41,13 @@ unsafe impl Isa for Ifma {
     type Field = Integers;
     const LANES: usize = 8;
     const ROW: usize = 2048;
-    const COSTS: Costs =
-        Costs { limb_product: 0.48, karatsuba_from: usize::MAX, point_level: 0.28, recombine: 2.0 };
+    const COSTS: Costs = Costs {
+        limb_product: 0.48,
+        window_product: Some(0.48),
+        karatsuba_from: usize::MAX,
+        point_level: 0.28,
+        recombine: 2.0,
+    };
 
     #[inline(always)]
     fn run<R>(self, job: impl FnOnce() -> R) -> R {
