@@ -13,7 +13,7 @@ use super::tree::Tree;
 use crate::ball::{Ball, Mag};
 use crate::context::{Context, Event};
 use crate::error::{Error, Result};
-use ramalog_arith::meter;
+use ramalog_arith::{make_room, meter};
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -149,6 +149,9 @@ impl Series {
             return tree.overlapped(decay, &blocks, value, goal);
         }
         while let Some((block, (tree_seconds, step_seconds))) = blocks.pop() {
+            if !budget.is_roomy {
+                make_room(engine.threads(), 0);
+            }
             let node = match saves {
                 Some(saves) => saves.node(&tree, block.clone(), tree_seconds)?,
                 None => tree.node(block.clone(), Wanted::ALL, tree_seconds)?,

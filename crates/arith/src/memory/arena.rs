@@ -4,8 +4,8 @@
 //! levels of a transform, or keeps them and fragments. Here a block goes where most pages are already
 //! resident, and idle pages are returned in exchange for new ones. So the process stays near its peak need.
 
-use super::pages;
 use super::system::{free_addresses, free_memory};
+use super::{pages, shelves};
 use std::alloc::{Layout, handle_alloc_error};
 use std::ops::Range;
 use std::ptr::NonNull;
@@ -21,8 +21,14 @@ const MIN_REGION: usize = 32 * PAGE;
 const KEPT_PAGES: usize = 8;
 /// Idle pages beyond one for this many in use are exchanged. Fewer would be cleared over and over.
 const USED_PER_IDLE: usize = 8;
+/// From this many pages in use, the arena takes the place of what short work has left with the threads:
+/// it clears their shelves whenever it has grown by one page for [`USED_PER_GROWN`].
+const CLEARING_PAGES: usize = 64;
+const USED_PER_GROWN: usize = 16;
+/// What short work leaves with a thread (measured with glibc).
+pub const THREAD_BYTES: usize = 2_600_000;
 
-static ARENA: Mutex<Arena> = Mutex::new(Arena { regions: Vec::new(), used: 0 });
+static ARENA: Mutex<Arena> = Mutex::new(Arena { regions: Vec::new(), used: 0, grown: 0 });
 
 fn arena() -> MutexGuard<'static, Arena> {
     ARENA.lock().unwrap_or_else(PoisonError::into_inner)
@@ -30,7 +36,14 @@ fn arena() -> MutexGuard<'static, Arena> {
 
 /// A block of `len` words, a multiple of [`LINE`]. It is aligned to that, and initialised.
 pub fn take(len: usize) -> NonNull<u64> {
-    arena().take(len)
+    let mut arena = arena();
+    let (block, pages) = (arena.take(len), arena.used / PAGE);
+    if pages >= CLEARING_PAGES && arena.grown * USED_PER_GROWN >= pages {
+        arena.grown = 0;
+        drop(arena);
+        shelves::clear();
+    }
+    block
 }
 
 /// Gives back `len` words from `start` on: a block, or its first or last lines.
@@ -44,7 +57,7 @@ pub unsafe fn give(start: NonNull<u64>, len: usize) {
 /// The bytes that a job can still get, from the system or from what the arena holds unused.
 pub fn available_memory() -> u64 {
     let (idle, unused) = {
-        let Arena { regions, used } = &*arena();
+        let Arena { regions, used, .. } = &*arena();
         let idle: usize = regions.iter().map(|region| region.idle().count()).sum();
         let pages: usize = regions.iter().map(|region| region.resident.len()).sum();
         (8 * (PAGE * idle) as u64, 8 * (PAGE * pages - used) as u64)
@@ -59,11 +72,22 @@ pub fn release_memory() {
     arena().release(usize::MAX, KEPT_PAGES);
 }
 
+/// Returns as many idle pages to the system as short work on `threads` threads is about to need, and
+/// `more_bytes`.
+pub fn make_room(threads: usize, more_bytes: usize) {
+    arena().release(
+        threads.saturating_mul(THREAD_BYTES).saturating_add(more_bytes) / (8 * PAGE),
+        CLEARING_PAGES / 2,
+    );
+}
+
 struct Arena {
     /// The oldest first.
     regions: Vec<Region>,
     /// The words in all blocks.
     used: usize,
+    /// The pages that were added since the shelves were last cleared.
+    grown: usize,
 }
 
 impl Arena {
@@ -72,7 +96,7 @@ impl Arena {
         let block = self.regions[region].occupy(gap, len);
         self.used += len;
         if absent > 0 {
-            self.release(absent, self.used / PAGE / USED_PER_IDLE);
+            self.grown += absent - self.release(absent, self.used / PAGE / USED_PER_IDLE);
         }
         block
     }
@@ -108,9 +132,11 @@ impl Arena {
     }
 
     /// Returns up to `most` idle pages, and leaves at least `kept`: those that are likeliest to be reused.
-    fn release(&mut self, most: usize, kept: usize) {
+    /// Gives their count.
+    fn release(&mut self, most: usize, kept: usize) -> usize {
         let idle: Vec<Vec<_>> = self.regions.iter().map(|region| region.idle().collect()).collect();
-        let mut surplus = idle.iter().map(Vec::len).sum::<usize>().saturating_sub(kept).min(most);
+        let released = idle.iter().map(Vec::len).sum::<usize>().saturating_sub(kept).min(most);
+        let mut surplus = released;
         for (region, idle) in self.regions.iter_mut().zip(&idle) {
             let mut runs: Vec<_> = idle.chunk_by(|a, b| a + 1 == *b).collect();
             runs.sort_by_key(|run| run.len());
@@ -121,6 +147,7 @@ impl Arena {
             }
         }
         self.regions.retain(|region| region.resident.contains(&true));
+        released
     }
 }
 
@@ -225,7 +252,7 @@ mod tests {
     #[test]
     fn blocks_keep_their_contents_and_little_else_is_resident() {
         let (mut arena, mut rng) =
-            (Arena { regions: Vec::new(), used: 0 }, fastrand::Rng::with_seed(1));
+            (Arena { regions: Vec::new(), used: 0, grown: 0 }, fastrand::Rng::with_seed(1));
         let resident = |arena: &Arena| {
             arena.regions.iter().flat_map(|region| &region.resident).filter(|&&it| it).count()
         };

@@ -5,10 +5,11 @@ mod buffer;
 mod pages;
 mod prefetch;
 mod scratch;
+mod shelves;
 mod size;
 mod system;
 
-pub use arena::{available_memory, release_memory};
+pub use arena::{THREAD_BYTES, available_memory, make_room, release_memory};
 pub use buffer::Limbs;
 pub(crate) use prefetch::prefetch;
 pub use scratch::Scratch;

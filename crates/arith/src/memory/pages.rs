@@ -12,6 +12,15 @@ pub use system::{commit, decommit, reserve, unreserve};
 /// Whether addresses take no memory until they are used.
 pub const ARE_LAZY: bool = cfg!(any(unix, windows));
 
+/// Asks the general allocator to return its free pages. glibc's keeps them, for each thread apart.
+pub fn trim_heap() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this changes nothing that is allocated.
+    unsafe {
+        libc::malloc_trim(0)
+    };
+}
+
 type Stretch = std::ptr::NonNull<[u8]>;
 
 #[cfg(unix)]

@@ -8,7 +8,7 @@
 //! The tree is complete, and so may have a few more digits than are asked for. The invariant need not
 //! hold among those: they follow a half unit, from which no error carries.
 
-use crate::{Engine, Kept, Limbs, Nat, limbs};
+use crate::{Engine, Kept, Limbs, Nat, limbs, make_room};
 use std::io;
 
 /// The most digits in a leaf, which takes them off by single limbs (measured on Zen 4).
@@ -107,6 +107,9 @@ impl Tree {
         let mut buffer = Vec::new();
         while let Some((fraction, level)) = pending.pop().filter(|_| left > 0) {
             if is_held(level) {
+                if level < depth {
+                    make_room(engine.threads(), digits(level));
+                }
                 buffer.resize(digits(level), 0);
                 engine.enter(buffer.len() >= PARALLEL_DIGITS, || {
                     walk.fill(fraction, level, &mut buffer);
