@@ -66,7 +66,7 @@ def timed(*words: str | int | Path) -> Command:
 
 
 def products() -> Iterator[Row]:
-    round_sizes = [32, 64, 100, 300, 1000, 3000, 10**4, 3 * 10**4, 10**5, 3 * 10**5, 10**6]
+    round_sizes = [8, 16, 32, 64, 100, 300, 1000, 3000, 10**4, 3 * 10**4, 10**5, 3 * 10**5, 10**6]
     past_powers = [2**exponent + 1 for exponent in (7, 9, 11, 14, 16, 18, 20, 21)]
     for limbs in sorted([*round_sizes, *past_powers, 4 * 10**6]):
         commands = {k: timed(PROBE, "product", limbs, k) for k in KERNELS if k != "portable"}

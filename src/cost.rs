@@ -96,10 +96,11 @@ impl Estimate {
     /// Writing a number of `bits` bits in decimal.
     pub(crate) fn decimal_output(bits: u64, context: &Context) -> Self {
         let bytes = bits as f64 / 8.0;
+        // A long number peaks in one product. For a shorter one, products overlap and pages are part empty.
+        let (long, short) = (7.8 * bytes + 16e6, 6.5 * bytes + context.scratch_for(7.0 * bytes));
         Self {
             seconds: wall_seconds(number_counts(bits as f64), 2, context),
-            bytes: context.overhead_for(bytes)
-                + (8.6 * bytes).min(5.5 * bytes + context.scratch_for(4.4 * bytes)),
+            bytes: context.overhead_for(bytes) + long.min(short),
         }
     }
 }

@@ -2,6 +2,9 @@
 //!
 //! Results go to stdout, the seconds to stderr.
 
+mod cancellation;
+mod count;
+
 use ramalog::{Argument, Bits, Context, Digits, Enclosure, FixedPoint, Precision, Round};
 use ramalog_arith::{Engine, Kernel, Nat};
 use std::error::Error;
@@ -99,6 +102,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let words: Vec<String> = std::env::args().skip(1).collect();
     let seconds = match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["product", limbs, kernel] => product(kernel, limbs.parse()?)?,
+        ["points", digits] => count::points(digits.parse()?)?,
+        ["path", digits] => count::path(digits.parse()?)?,
         ["cold", digits, function, argument] => cold(digits.parse()?, function, argument)?,
         [job @ ("elementary" | "unreduced"), function, digits, calls] => {
             elementary(function, digits.parse()?, calls.parse()?, job == "elementary")?

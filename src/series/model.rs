@@ -37,10 +37,10 @@ struct Size {
 
 /// From the roomiest.
 const SIZES: [Size; 4] = [
-    Size { block: 1.0, scratch: 6.0, numbers: 6.5, slowdown: 1.0 },
-    Size { block: 0.5, scratch: 4.0, numbers: 3.8, slowdown: 1.01 },
-    Size { block: 0.25, scratch: 1.5, numbers: 4.5, slowdown: 1.25 },
-    Size { block: 0.125, scratch: 0.75, numbers: 4.5, slowdown: 1.6 },
+    Size { block: 1.0, scratch: 6.0, numbers: 5.5, slowdown: 1.0 },
+    Size { block: 0.5, scratch: 4.0, numbers: 4.0, slowdown: 1.01 },
+    Size { block: 0.25, scratch: 1.5, numbers: 5.5, slowdown: 1.25 },
+    Size { block: 0.125, scratch: 0.75, numbers: 5.25, slowdown: 1.6 },
 ];
 
 impl Size {

@@ -2,14 +2,17 @@ use super::decay::Decay;
 use super::families::{Constant, Member};
 use super::layout::{Layout, Rules, SieveSize};
 use super::node::{Node, Wanted};
+use super::saves::Saves;
 use super::tree::Tree;
 use super::{Block, Factored, Polynomial, Series};
 use crate::ball::{Ball, Mag, to_ubig};
-use crate::context::Context;
+use crate::context::{Cancel, Context};
 use dashu_base::{Abs, BitTest, Gcd, Sign};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::{RBig, Relaxed};
 use fastrand::Rng;
+use std::fs;
+use std::time::Duration;
 
 fn dyadic(negative: bool, magnitude: UBig, exponent: i64) -> Relaxed {
     let numerator = IBig::from_parts(Sign::from(negative), magnitude << exponent.max(0) as usize);
@@ -264,6 +267,49 @@ fn series_of_any_degree_are_sieved() {
         let series = series_of(Polynomial::new([1]), q.expanded(), r).unwrap();
         assert!(series.layout(3_000_000).sieve.is_some(), "{slopes:?}");
     }
+}
+
+#[test]
+fn long_sums_take_shorter_blocks() {
+    let series = Member::paper(Constant::Log(2.into())).unwrap().series;
+    let context = Context::new().with_max_memory(1 << 29);
+    for (span, share) in [((1 << 27) - 1, 1.0), (1 << 27, 0.5)] {
+        let layout = Layout { span, ..series.layout(span) };
+        assert_eq!(layout.budget(&context).block_bits, share * span as f64);
+        assert!(layout.budgets(&context).next().unwrap().is_roomy);
+    }
+}
+
+/// The run that resumes would cut longer blocks, and so other parts.
+#[test]
+fn saved_parts_keep_their_blocks() {
+    let ratio = "1000000000001/1000000000000".parse().unwrap();
+    let (series, bits) = (Member::paper(Constant::Log(ratio)).unwrap().series, 2_000_000);
+    let (folder, layout) = (tempfile::tempdir().unwrap(), series.layout(bits));
+    let open =
+        |context: Context| context.with_checkpoint(&folder, "", Some(Duration::ZERO)).unwrap();
+    let plain = Context::new().with_threads(1).unwrap();
+    let limited = |megabytes: u64| plain.clone().with_max_memory(megabytes * 1_000_000);
+    let tight =
+        (1..).map(limited).find(|it| layout.budget(it).block_bits > 0.4 * bits as f64).unwrap();
+    let short = layout.budget(&tight).block_bits;
+    assert!(short < layout.budget(&plain).block_bits);
+
+    // It stops at the first step that comes after a part.
+    let (cancel, saves) = (Cancel::new(), folder.path().to_owned());
+    let stopping = tight.with_cancel(cancel.clone()).with_progress(move |_| {
+        let mut names = fs::read_dir(&saves).unwrap().map(|entry| entry.unwrap().path());
+        if names.any(|path| path.extension().is_some_and(|it| it == "part")) {
+            cancel.cancel();
+        }
+    });
+    assert!(series.sum(bits, &open(stopping)).is_err());
+
+    let context = open(plain.clone());
+    let saves = Saves::of(&context, || series.chain_key(bits)).unwrap();
+    assert_eq!(saves.budget_of_parts(&series, &layout).unwrap().block_bits, short);
+    let [resumed, direct] = [&context, &plain].map(|it| series.sum(bits, it).unwrap());
+    assert!(resumed.sub(&direct, 2 * bits).lower().is_zero());
 }
 
 #[test]

@@ -7,6 +7,9 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+/// From this many levels, the arrays of a convolution take more than the 2 MB that a core may have.
+const LONG_LEVELS: u32 = 16;
+
 /// A phase of a job, and a level within it.
 pub type Label = (&'static str, u32);
 
@@ -19,11 +22,11 @@ pub struct Count {
     pub size: u64,
     /// All time, without that of the labels inside.
     pub seconds: f64,
-    /// The part of it that lies on the critical path, if the calls follow one another.
-    pub path_seconds: f64,
     /// The points of all transforms, for all primes.
     pub points: u64,
-    /// Each of those, times the levels of its transform.
+    /// Those in transforms too long for the cache.
+    pub long_points: u64,
+    /// Each point, times the levels of its transform.
     pub point_levels: u64,
     /// The time of the convolutions.
     pub transform_seconds: f64,
@@ -45,8 +48,8 @@ struct Meter {
     /// The seconds of the branches that are off the critical path.
     aside: f64,
     label: Label,
-    /// Both clocks when `label` last changed.
-    since: (f64, f64),
+    /// The work when `label` last changed.
+    since: f64,
     counts: BTreeMap<Label, Count>,
 }
 
@@ -55,10 +58,8 @@ thread_local! {
 }
 
 impl Meter {
-    /// The seconds of work so far, and those on the critical path.
-    fn clocks(&self) -> (f64, f64) {
-        let work = self.start.elapsed().as_secs_f64();
-        (work, work - self.aside)
+    fn work(&self) -> f64 {
+        self.start.elapsed().as_secs_f64()
     }
 
     fn count(&mut self) -> &mut Count {
@@ -67,10 +68,8 @@ impl Meter {
 
     /// Returns the label before.
     fn switch(&mut self, label: Label) -> Label {
-        let now = self.clocks();
-        let before = std::mem::replace(&mut self.since, now);
-        self.count().seconds += now.0 - before.0;
-        self.count().path_seconds += now.1 - before.1;
+        let now = self.work();
+        self.count().seconds += now - std::mem::replace(&mut self.since, now);
         std::mem::replace(&mut self.label, label)
     }
 }
@@ -86,12 +85,11 @@ pub(crate) fn is_on() -> bool {
 /// Runs `job` on this thread alone. What it does under no label counts as `("other", 0)`.
 pub fn measure(job: impl FnOnce()) -> Reading {
     let (start, label, counts) = (Instant::now(), ("other", 0), BTreeMap::new());
-    METER.set(Some(Meter { start, aside: 0.0, label, since: (0.0, 0.0), counts }));
+    METER.set(Some(Meter { start, aside: 0.0, label, since: 0.0, counts }));
     job();
     let mut meter = METER.take().expect("measurements do not nest");
     meter.switch(label);
-    let (work, critical_path) = meter.since;
-    Reading { work, critical_path, counts: meter.counts }
+    Reading { work: meter.since, critical_path: meter.since - meter.aside, counts: meter.counts }
 }
 
 /// Counts what is done under a label, until it is dropped.
@@ -118,12 +116,13 @@ pub(crate) fn convolution<R>(
     transforms: impl Iterator<Item = (u64, u32)>,
     job: impl FnOnce() -> R,
 ) -> R {
-    let start = with(|meter| meter.clocks().0);
+    let start = with(|meter| meter.work());
     let result = job();
     with(|meter| {
-        meter.count().transform_seconds += meter.clocks().0 - start.unwrap_or(0.0);
+        meter.count().transform_seconds += meter.work() - start.unwrap_or(0.0);
         for (points, levels) in transforms {
             meter.count().points += points;
+            meter.count().long_points += points * u64::from(levels >= LONG_LEVELS);
             meter.count().point_levels += points * u64::from(levels);
         }
     });
@@ -164,8 +163,9 @@ impl Drop for Fork {
     }
 }
 
+/// The seconds on the critical path so far.
 fn path_clock() -> f64 {
-    with(|meter| meter.clocks().1).unwrap_or(0.0)
+    with(|meter| meter.work() - meter.aside).unwrap_or(0.0)
 }
 
 #[cfg(test)]
@@ -173,7 +173,7 @@ mod tests {
     use super::*;
     use crate::{Engine, Nat};
 
-    /// Moves the clock on without waiting.
+    /// Lengthens the critical path without waiting.
     fn spend(hours: u64) {
         with(|meter| meter.aside -= 3600.0 * hours as f64);
     }
