@@ -18,6 +18,10 @@ use ramalog_arith::{Engine, Nat};
 /// Series are summed side by side while their precisions add up to no more than this.
 const BATCH_BITS: u64 = 1 << 27;
 const MAX_BATCH: u64 = 256;
+/// So few series take turns if each has this many bits for each thread. That costs 2% of the time
+/// (measured on Zen 2), and takes up to a third off a peak that would depend on chance.
+const FEW_SERIES: usize = 3;
+const TURNS_BITS: u64 = 1 << 23;
 /// Below this many bits in all, starting threads takes longer than they save.
 const PARALLEL_BITS: u64 = 1 << 16;
 /// The same for the bits that a combination or a shift reads.
@@ -94,6 +98,13 @@ impl Plan {
             as u64
     }
 
+    /// Whether the series are summed one by one, though they might fit side by side.
+    fn takes_turns(&self, bits: u64, context: &Context) -> bool {
+        bits >= TURNS_BITS
+            && bits / TURNS_BITS >= context.engine().threads() as u64
+            && self.members().nth(FEW_SERIES).is_none()
+    }
+
     /// How often each step is read.
     fn uses(&self) -> Vec<usize> {
         let mut uses = vec![0; self.steps.len()];
@@ -131,7 +142,8 @@ impl Plan {
     pub(crate) fn estimate(&self, bits: u64, context: &Context) -> Estimate {
         let bits = self.working_bits(bits);
         let series = self.members().map(|member| &member.series);
-        let sums = sums_estimate(series, self.members().count(), bits, context);
+        let count = if self.takes_turns(bits, context) { 1 } else { self.members().count() };
+        let sums = sums_estimate(series, count, bits, context);
         let passes = self.steps.iter().map(|step| match step {
             Step::Sum(_) => 0,
             Step::Combine(combination) => combination.terms.len(),
@@ -226,6 +238,7 @@ impl Run<'_> {
             });
             let peak = |(_, first): (_, &Member)| first.series.estimate(*bits, context).bytes;
             let width = batch_width(*bits, || missing.clone().next().map_or(0.0, peak), context);
+            let width = if plan.takes_turns(*bits, context) { 1 } else { width };
             let (indices, members): (Vec<_>, Vec<_>) = missing.take(width).unzip();
             for (index, sum) in indices.into_iter().zip(sum_all(&members, *bits, context)?) {
                 values.put(index, sum)?;

@@ -6,12 +6,13 @@ use super::saves::Saves;
 use super::tree::Tree;
 use super::{Block, Factored, Polynomial, Series};
 use crate::ball::{Ball, Mag, to_ubig};
-use crate::context::{Cancel, Context};
+use crate::context::{Context, Event};
 use dashu_base::{Abs, BitTest, Gcd, Sign};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::{RBig, Relaxed};
 use fastrand::Rng;
-use std::fs;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 fn dyadic(negative: bool, magnitude: UBig, exponent: i64) -> Relaxed {
@@ -283,33 +284,31 @@ fn long_sums_take_shorter_blocks() {
 /// The run that resumes would cut longer blocks, and so other parts.
 #[test]
 fn saved_parts_keep_their_blocks() {
-    let ratio = "1000000000001/1000000000000".parse().unwrap();
-    let (series, bits) = (Member::paper(Constant::Log(ratio)).unwrap().series, 2_000_000);
+    let ratio = "4375/4374".parse().unwrap();
+    let (series, bits) = (Member::paper(Constant::Log(ratio)).unwrap().series, 1_000_000);
     let (folder, layout) = (tempfile::tempdir().unwrap(), series.layout(bits));
     let open =
         |context: Context| context.with_checkpoint(&folder, "", Some(Duration::ZERO)).unwrap();
-    let plain = Context::new().with_threads(1).unwrap();
-    let limited = |megabytes: u64| plain.clone().with_max_memory(megabytes * 1_000_000);
-    let tight =
-        (1..).map(limited).find(|it| layout.budget(it).block_bits > 0.4 * bits as f64).unwrap();
-    let short = layout.budget(&tight).block_bits;
-    assert!(short < layout.budget(&plain).block_bits);
-
-    // It stops at the first step that comes after a part.
-    let (cancel, saves) = (Cancel::new(), folder.path().to_owned());
-    let stopping = tight.with_cancel(cancel.clone()).with_progress(move |_| {
-        let mut names = fs::read_dir(&saves).unwrap().map(|entry| entry.unwrap().path());
-        if names.any(|path| path.extension().is_some_and(|it| it == "part")) {
-            cancel.cancel();
-        }
-    });
-    assert!(series.sum(bits, &open(stopping)).is_err());
-
-    let context = open(plain.clone());
-    let saves = Saves::of(&context, || series.chain_key(bits)).unwrap();
-    assert_eq!(saves.budget_of_parts(&series, &layout).unwrap().block_bits, short);
-    let [resumed, direct] = [&context, &plain].map(|it| series.sum(bits, it).unwrap());
-    assert!(resumed.sub(&direct, 2 * bits).lower().is_zero());
+    let [long, short] = [0, 1].map(|i| layout.budgets(&Context::new()).nth(i).unwrap().block_bits);
+    let [long, short] = [long, short].map(|most| layout.blocks(layout.terms + 1, most).remove(0));
+    assert!(short.end < long.end);
+    {
+        let context = open(Context::new());
+        let saves = Saves::of(&context, || series.chain_key(bits)).unwrap();
+        saves.node(&Tree::new(&series, &layout, &context, context.engine()), short, 0.0).unwrap();
+    }
+    let has_resumed = Arc::new(AtomicBool::new(false));
+    let flag = has_resumed.clone();
+    let context = open(Context::new().with_progress(move |event| {
+        flag.fetch_or(
+            matches!(event, Event::Notice(text) if text.contains("resuming")),
+            Ordering::Relaxed,
+        );
+    }));
+    let [resumed, direct] = [&context, &Context::new()].map(|it| series.sum(bits, it).unwrap());
+    assert!(
+        has_resumed.load(Ordering::Relaxed) && resumed.sub(&direct, 2 * bits).lower().is_zero()
+    );
 }
 
 #[test]

@@ -18,6 +18,10 @@ const SUBTREE_BITS: f64 = 250_000.0;
 /// and sums it in vectors if each lane gets this many terms, or this many bits.
 const MIN_LANE_TERMS: u64 = 30;
 const MIN_LANE_BITS: f64 = 2_000.0;
+/// The halves of a node take turns if it is longer than this share of the precision, and has this many bits
+/// for each thread. Their merges then keep all threads busy, and side by side would set the peak of memory.
+const TURNS_SHARE: f64 = 0.6;
+const TURNS_BITS_PER_THREAD: f64 = 4e6;
 /// Progress is reported in steps of about this many seconds.
 const REPORT_SECONDS: f64 = 0.02;
 
@@ -78,10 +82,12 @@ impl<'a> Tree<'a> {
             } else {
                 let each = if seconds < REPORT_SECONDS { 0.0 } else { seconds * half_share(bits) };
                 let middle = self.layout.middle(&range);
+                let is_parallel = bits < TURNS_SHARE * self.layout.span as f64
+                    || bits < TURNS_BITS_PER_THREAD * self.engine.threads() as f64;
                 let left = || self.node(range.start..middle, wanted.of_left(), each);
-                let (left, right) = self
-                    .engine
-                    .join(true, left, || self.node(middle..range.end, wanted.of_right(), each));
+                let (left, right) = self.engine.join(is_parallel, left, || {
+                    self.node(middle..range.end, wanted.of_right(), each)
+                });
                 let _merge = label_merge(len);
                 (Node::merge(left?, right?, wanted, self.engine), seconds - 2.0 * each)
             };
