@@ -15,6 +15,8 @@ const MAX_THREADS: usize = 4096;
 const SCRATCH_SHARE: u64 = 4;
 /// A job of fewer bytes does not ask the system how many are free.
 const ALWAYS_FREE: f64 = 64e6;
+/// A peak varies by about two huge pages, which a job under a limit must allow for.
+const PAGE_MARGIN: f64 = 4e6;
 /// No job gets more bytes: 1 GiB where `usize` has 32 bits, so that it can count the bits of any product.
 const MOST_MEMORY: u64 = 1 << (usize::BITS - 2);
 /// Whether there are files and a clock. In WebAssembly, asking for the time or the temporary folder can panic.
@@ -270,9 +272,15 @@ impl Context {
     }
 
     /// What the program and its threads hold beside numbers of `bytes` bytes (measured with glibc).
-    pub(crate) fn overhead_for(&self, bytes: f64) -> f64 {
+    pub(crate) fn program_bytes(&self, bytes: f64) -> f64 {
         let threads = if bytes < 1e4 { 1.0 } else { self.0.engine.threads() as f64 };
         7e6 + (threads.powf(0.8) * (5.0 * bytes).min(4e6)).min(40.0 * bytes)
+    }
+
+    /// The same, and under a limit also a margin.
+    pub(crate) fn overhead_for(&self, bytes: f64) -> f64 {
+        let margin = if self.has_memory_limit() { (30.0 * bytes).min(PAGE_MARGIN) } else { 0.0 };
+        self.program_bytes(bytes) + margin
     }
 
     /// The work space that a convolution gets, if it could use `bytes`.

@@ -125,9 +125,11 @@ pub(crate) fn ratio_estimate(
             (x.series(is_exp).estimate(bits, context), Estimate::product(bits, context));
         // A squaring, or a root and complex squarings.
         let products = if is_exp { 0.7 * halvings as f64 } else { 3.0 + 2.0 * halvings as f64 };
+        // A complex squaring runs two products at once.
+        let at_once = if is_exp { 1.0 } else { 2.25 };
         Estimate {
             seconds: sum.seconds + products * product.seconds,
-            bytes: sum.bytes + if is_exp { 0.0 } else { 0.75 * product.bytes },
+            bytes: sum.bytes.max(context.overhead_for(bits as f64 / 8.0) + at_once * product.bytes),
         }
     })
 }

@@ -18,6 +18,8 @@ const LEAST_SCRATCH: f64 = 32e6;
 
 /// Peaks vary by this many lengths of the result, with the order in which threads finish.
 const SPREAD: f64 = 3.0;
+/// Short transforms take all primes at once, which adds two lengths but at most these bytes.
+const SHORT_SPREAD: f64 = 8e6;
 
 /// From this many bits on, a sum takes blocks of half the length even if there is room. That costs it a
 /// hundredth more points, and saves a third of its memory.
@@ -134,7 +136,8 @@ impl Layout {
     /// The budgets within the context's limit, from the roomiest. The tightest of all is always there.
     pub(super) fn budgets(&self, context: &Context) -> impl Iterator<Item = Budget> {
         let [roomier @ .., tightest] = SIZES.map(|size| self.budget_of(size, context));
-        let spread = SPREAD * self.span as f64 / 8.0;
+        let bytes = self.span as f64 / 8.0;
+        let spread = SPREAD * bytes + (2.0 * bytes).min(SHORT_SPREAD);
         let fits = move |budget: &Budget| context.has_memory(budget.peak_bytes + spread);
         roomier.into_iter().filter(fits).chain([tightest])
     }

@@ -108,7 +108,7 @@ impl Spread {
 impl Sizes {
     /// The sizes for numbers of up to `bits` bits in `memory` bytes, if that is enough.
     pub(super) fn new(bits: u64, memory: f64, context: &Context) -> Option<Self> {
-        let usable = USABLE * (memory - context.overhead_for(f64::INFINITY));
+        let usable = USABLE * (memory - context.program_bytes(f64::INFINITY));
         let halved = |&tasks: &usize| (tasks > 2).then(|| tasks.div_ceil(2));
         let tasks = std::iter::successors(Some(2 * context.engine().threads()), halved);
         let mut choices = tasks.flat_map(|tasks| LOG_WIDTHS.rev().map(move |log| (tasks, log)));

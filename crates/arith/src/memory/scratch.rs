@@ -24,6 +24,15 @@ impl Scratch {
         let buffer = reused.unwrap_or_else(|| vec![0; len.next_power_of_two() + LINE]);
         Self::Short { start: buffer.as_ptr().addr().wrapping_neg() / 8 % LINE, buffer, len }
     }
+
+    /// Keeps the first `kept` words. Long work space gives up the others.
+    pub fn truncate(&mut self, kept: usize) {
+        match self {
+            Self::Short { len, .. } => *len = kept.min(*len),
+            Self::Long(_) if kept == 0 => *self = Self::new(0),
+            Self::Long(limbs) => *limbs = std::mem::take(limbs).cut(0..kept),
+        }
+    }
 }
 
 impl Deref for Scratch {

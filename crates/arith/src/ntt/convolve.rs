@@ -26,8 +26,7 @@ pub struct Input<'a> {
 pub fn transform<I: Isa>(isa: I, engine: &Engine, plan: &Plan, operand: Operand<'_>) -> Scratch {
     let fresh = [operand];
     let stages = Stages::new(isa, engine, plan, Input { fresh: &fresh, kept: None }, &[]);
-    let [first, ..] = meter::convolution(stages.transforms(), || stages.residues());
-    first
+    meter::convolution(stages.transforms(), || stages.residues())
 }
 
 /// Puts limbs `windows(i)` of each sum `i` into `results`.
@@ -42,11 +41,13 @@ pub fn convolve<I: Isa>(
 ) {
     let stages = Stages::new(isa, engine, plan, input, sums);
     meter::convolution(stages.transforms(), || {
-        for (sum, (result, residues)) in results.iter_mut().zip(stages.residues()).enumerate() {
+        let mut residues = stages.residues();
+        for (sum, result) in results.iter_mut().enumerate().rev() {
             let (plan, stride) = (&stages.plans[sum], stages.plans[sum].stride());
-            let slices =
-                std::array::from_fn(|i| &residues[i.min(plan.primes - 1) * stride..][..stride]);
+            let (before, own) = residues.split_at(residues.len() - plan.primes * stride);
+            let slices = std::array::from_fn(|i| &own[i.min(plan.primes - 1) * stride..][..stride]);
             *result = unpack(isa, engine, plan, slices, windows(sum), stages.parallel);
+            residues.truncate(before.len());
         }
     });
 }
@@ -103,13 +104,14 @@ impl<'a, I: Isa> Stages<'a, I> {
         plans.map(|plan| ((plan.primes * plan.points()) as u64, plan.log_len))
     }
 
-    /// The coefficients of each sum, prime after prime.
-    fn residues(&self) -> [Scratch; MAX_INPUTS] {
+    /// For each sum, its coefficients prime after prime.
+    fn residues(&self) -> Scratch {
         let (primes, count) = (self.plan.primes, self.sums.len().max(1));
-        let mut residues = std::array::from_fn(|i| {
-            Scratch::new(if i < count { primes * self.plans[i].stride() } else { 0 })
-        });
-        let mut rest = residues.each_mut().map(|residues| &mut residues[..]);
+        let len = |i: usize| if i < count { primes * self.plans[i].stride() } else { 0 };
+        let mut residues = Scratch::new((0..count).map(len).sum());
+        let mut all = &mut residues[..];
+        let mut rest: [_; MAX_INPUTS] =
+            std::array::from_fn(|i| all.split_off_mut(..len(i)).unwrap_or_default());
         let primes = (0..primes).map(|prime| {
             let next = |i: usize| rest[i].split_off_mut(..self.plans[i].stride());
             (prime, std::array::from_fn(next).map(Option::unwrap_or_default))
