@@ -25,9 +25,7 @@ pub use batch::{Batch, Batcher};
 pub use engine::Engine;
 pub use faults::Faults;
 pub use kernel::{Kernel, LANES};
-pub use memory::{
-    Limbs, THREAD_BYTES, available_memory, free_addresses, make_room, release_memory, show_bytes,
-};
+pub use memory::{Limbs, available_memory, free_addresses, make_room, release_memory, show_bytes};
 pub use mul::Kept;
 pub use nat::Nat;
 pub use operand::Operand;

@@ -20,13 +20,14 @@ const MIN_REGION: usize = 32 * PAGE;
 /// The idle pages that stay when memory is released, so that a loop of calls finds them again.
 const KEPT_PAGES: usize = 8;
 /// Idle pages beyond one for this many in use are exchanged. Fewer would be cleared over and over.
-const USED_PER_IDLE: usize = 8;
+const USED_PER_IDLE: usize = 11;
 /// From this many pages in use, the arena takes the place of what short work has left with the threads:
 /// it clears their shelves whenever it has grown by one page for [`USED_PER_GROWN`].
 const CLEARING_PAGES: usize = 64;
-const USED_PER_GROWN: usize = 16;
-/// What short work leaves with a thread (measured with glibc).
-pub const THREAD_BYTES: usize = 2_600_000;
+const USED_PER_GROWN: usize = 32;
+/// What short work leaves with a thread, and what stays of that after clearing (measured with glibc).
+const THREAD_BYTES: usize = 2_600_000;
+const CLEARED_THREAD_BYTES: usize = 500_000;
 
 static ARENA: Mutex<Arena> = Mutex::new(Arena { regions: Vec::new(), used: 0, grown: 0 });
 
@@ -36,12 +37,13 @@ fn arena() -> MutexGuard<'static, Arena> {
 
 /// A block of `len` words, a multiple of [`LINE`]. It is aligned to that, and initialised.
 pub fn take(len: usize) -> NonNull<u64> {
-    let mut arena = arena();
-    let (block, pages) = (arena.take(len), arena.used / PAGE);
-    if pages >= CLEARING_PAGES && arena.grown * USED_PER_GROWN >= pages {
-        arena.grown = 0;
-        drop(arena);
-        shelves::clear();
+    let mut locked = arena();
+    let (block, pages) = (locked.take(len), locked.used / PAGE);
+    if pages >= CLEARING_PAGES && locked.grown * USED_PER_GROWN >= pages {
+        locked.grown = 0;
+        drop(locked);
+        let staying = shelves::clear() * CLEARED_THREAD_BYTES;
+        arena().release(staying / (8 * PAGE), 0);
     }
     block
 }

@@ -40,7 +40,11 @@ pub fn put(buffer: Vec<u64>) {
 }
 
 /// Returns to the system what short work has left with all threads, here and in the general allocator.
-pub fn clear() {
-    SHELVES.iter().filter_map(|shelf| shelf.0.try_lock().ok()).for_each(|mut kept| kept.clear());
+/// Gives the number of threads that had any.
+pub fn clear() -> usize {
+    let shelves = SHELVES.iter().filter_map(|shelf| shelf.0.try_lock().ok());
+    let count =
+        shelves.map(|mut kept| std::mem::take(&mut *kept)).filter(|it| !it.is_empty()).count();
     pages::trim_heap();
+    count
 }
