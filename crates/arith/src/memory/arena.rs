@@ -12,7 +12,7 @@ use std::ptr::NonNull;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The words in a huge page. All lengths here count words.
-const PAGE: usize = 1 << 18;
+pub const PAGE: usize = 1 << 18;
 /// Blocks are multiples of a cache line.
 pub const LINE: usize = 8;
 /// The least region where addresses cost nothing, so that regions are few.

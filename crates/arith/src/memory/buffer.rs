@@ -1,6 +1,6 @@
 //! A vector of limbs that lives in the arena when it is long.
 
-use super::arena::{self, LINE};
+use super::arena::{self, LINE, PAGE};
 use crate::threads::pass;
 use std::hash::{Hash, Hasher};
 use std::mem::{ManuallyDrop, MaybeUninit};
@@ -52,6 +52,12 @@ impl Limbs {
         assert!(len >= LONG);
         let mut limbs = Self::with_capacity(len);
         limbs.len = len;
+        // Columns would meet the fresh pages of all rows in one order, and wait for each to be cleared.
+        if len >= 8 * PAGE {
+            let touch =
+                |_, share: &mut [u64]| share.iter_mut().step_by(PAGE).for_each(|it| *it = 0);
+            pass(&mut limbs, touch, |_, ()| {});
+        }
         limbs
     }
 
