@@ -38,7 +38,7 @@ fn relevant<'a>(limbs: &'a [u64], window: &Range<usize>) -> &'a [u64] {
 /// The plan for a product, if transforms beat the basecase.
 fn plan<I: Isa>(_: I, a: usize, b: usize, window: &Range<usize>, forward: usize) -> Option<Plan> {
     // A vector basecase skips the corners of the parallelogram outside the window.
-    let corner = |side: usize| side.min(a.min(b)).pow(2) as f32 / 2.0;
+    let corner = |side: usize| (side.min(a.min(b)) as f32).powi(2) / 2.0;
     let skipped = corner(window.start) + corner((a + b).saturating_sub(window.end));
     let in_window = |cost: f32| (area(a, b) - skipped) * cost + CALL_CYCLES;
     let basecase = I::COSTS.window_product.map_or(f32::MAX, in_window).min(I::COSTS.basecase(a, b));
