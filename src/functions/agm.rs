@@ -22,7 +22,7 @@ macro_rules! entries {
 pub(crate) use entries;
 entries!(make_symbols);
 
-fn agm(on: &mut dyn Reals, a: Id, b: Id) -> Result<Id> {
+pub(crate) fn agm(on: &mut dyn Reals, a: Id, b: Id) -> Result<Id> {
     let [a_sign, b_sign] =
         [a, b].map(|x| on.require(x, Ordering::is_ge, "the arguments must not be below 0"));
     if [a_sign?, b_sign?].contains(&Ordering::Equal) {

@@ -42,19 +42,19 @@ const MAX_TURN_BITS: u64 = 1 << 14;
 /// A sum of more arctangents is not turned into an algebraic number.
 const MAX_ARCTANGENTS: usize = 4;
 
-fn sin(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn sin(on: &mut dyn Reals, x: Id) -> Result<Id> {
     let value = sine_or_cosine(on, x, true)?;
     let value = on.with_origin(value, "sin", x);
     tiny::next_to_argument(on, value, x, Next::Minus(3))
 }
 
-fn cos(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn cos(on: &mut dyn Reals, x: Id) -> Result<Id> {
     let value = sine_or_cosine(on, x, false)?;
     let value = on.with_origin(value, "cos", x);
     tiny::next_to_one(on, value, x, Next::Minus(2))
 }
 
-fn tan(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn tan(on: &mut dyn Reals, x: Id) -> Result<Id> {
     on.graph().map(|graph| check_size(graph, x, MAX_TANGENT_BITS, "1e6")).transpose()?;
     let (mut sine, mut cosine) = (sine_or_cosine(on, x, true)?, sine_or_cosine(on, x, false)?);
     let sign =

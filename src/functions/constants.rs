@@ -31,34 +31,34 @@ macro_rules! entries {
 pub(crate) use entries;
 entries!(make_symbols);
 
-pub(super) fn pi(on: &mut dyn Reals) -> Result<Id> {
+pub(crate) fn pi(on: &mut dyn Reals) -> Result<Id> {
     on.call(&Known("pi", Classical::Pi), &[])
 }
 
-fn e(on: &mut dyn Reals) -> Result<Id> {
+pub(crate) fn e(on: &mut dyn Reals) -> Result<Id> {
     exp(on, ONE)
 }
 
-fn phi(on: &mut dyn Reals) -> Result<Id> {
+pub(crate) fn phi(on: &mut dyn Reals) -> Result<Id> {
     let five = on.integer(5)?;
     let root = on.power(five, 1, 2)?;
     let twice = on.combine([(1, ONE), (1, root)])?;
     on.scale(twice, 1, 2)
 }
 
-fn zeta3(on: &mut dyn Reals) -> Result<Id> {
+pub(crate) fn zeta3(on: &mut dyn Reals) -> Result<Id> {
     on.call(&Known("zeta3", Classical::Zeta3), &[])
 }
 
-fn catalan(on: &mut dyn Reals) -> Result<Id> {
+pub(crate) fn catalan(on: &mut dyn Reals) -> Result<Id> {
     on.call(&Known("catalan", Classical::Catalan), &[])
 }
 
-fn euler(on: &mut dyn Reals) -> Result<Id> {
+pub(crate) fn euler(on: &mut dyn Reals) -> Result<Id> {
     on.call(&Known("euler", Classical::Euler), &[])
 }
 
-pub(super) fn lemniscate(on: &mut dyn Reals) -> Result<Id> {
+pub(crate) fn lemniscate(on: &mut dyn Reals) -> Result<Id> {
     on.call(&Known("lemniscate", Classical::Lemniscate), &[])
 }
 

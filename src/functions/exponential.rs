@@ -35,7 +35,7 @@ const MAX_ARGUMENT_BITS: i64 = 56;
 /// A longer rational is not brought to lowest terms to see if it has a series of its own.
 const MAX_RATIO_BITS: u64 = 1 << 14;
 
-pub(super) fn exp(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn exp(on: &mut dyn Reals, x: Id) -> Result<Id> {
     if is_zero(on, x) {
         return Ok(ONE);
     } else if let Some(product) = on.by_rule(|graph| without_logs(graph, x))? {
@@ -70,7 +70,7 @@ fn without_logs(graph: &mut Graph, x: Id) -> Result<Option<Id>> {
     Ok(None)
 }
 
-pub(super) fn expm1(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn expm1(on: &mut dyn Reals, x: Id) -> Result<Id> {
     if let Some(y) = on.origin("log1p", x) {
         return Ok(y);
     }

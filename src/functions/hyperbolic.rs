@@ -49,7 +49,7 @@ fn mean_of_exponentials(on: &mut dyn Reals, x: Id, sign: i64) -> Result<Id> {
     on.weighted_sum(&[(1, power), (sign, inverse)], 2)
 }
 
-fn sinh(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn sinh(on: &mut dyn Reals, x: Id) -> Result<Id> {
     if let Some(y) = on.origin("asinh", x) {
         return Ok(y);
     }
@@ -68,7 +68,7 @@ fn sinh(on: &mut dyn Reals, x: Id) -> Result<Id> {
     tiny::next_to_argument(on, value, x, Next::Plus(3))
 }
 
-fn cosh(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn cosh(on: &mut dyn Reals, x: Id) -> Result<Id> {
     if let Some(y) = on.origin("acosh", x) {
         return Ok(y);
     }
@@ -79,7 +79,7 @@ fn cosh(on: &mut dyn Reals, x: Id) -> Result<Id> {
 }
 
 /// `-t / (t + 2)` for `t = expm1(-2x)`, which is within `2 exp(-2x)` below 1.
-fn tanh(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn tanh(on: &mut dyn Reals, x: Id) -> Result<Id> {
     if let Some(y) = on.origin("atanh", x) {
         return Ok(y);
     }
@@ -102,7 +102,7 @@ fn tanh(on: &mut dyn Reals, x: Id) -> Result<Id> {
 }
 
 /// `log(x + r)` for `r = sqrt(x² + 1)`, which is `log1p(x + x² / (r + 1))`.
-fn asinh(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn asinh(on: &mut dyn Reals, x: Id) -> Result<Id> {
     if let Some(y) = on.origin("sinh", x) {
         return Ok(y);
     }
@@ -124,7 +124,7 @@ fn asinh(on: &mut dyn Reals, x: Id) -> Result<Id> {
 }
 
 /// `log1p(d + sqrt(d (d + 2)))` for `d = x - 1`.
-fn acosh(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn acosh(on: &mut dyn Reals, x: Id) -> Result<Id> {
     if let Some(y) = on.origin("cosh", x) {
         return super::power::abs(on, y);
     }
@@ -138,7 +138,7 @@ fn acosh(on: &mut dyn Reals, x: Id) -> Result<Id> {
 }
 
 /// `log((1 + x) / (1 - x)) / 2`, which is `log1p(2x / (1 - x)) / 2`.
-fn atanh(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn atanh(on: &mut dyn Reals, x: Id) -> Result<Id> {
     const DOMAIN: &str = "the argument must lie strictly between -1 and 1";
     if is_zero(on, x) {
         return Ok(x);

@@ -33,7 +33,7 @@ macro_rules! entries {
 pub(crate) use entries;
 entries!(make_symbols);
 
-fn atan(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn atan(on: &mut dyn Reals, x: Id) -> Result<Id> {
     if is_zero(on, x) {
         return Ok(x);
     } else if let Some(angle) = on.by_rule(|graph| known_arctangent(graph, x))? {
@@ -61,7 +61,7 @@ fn known_arctangent(graph: &mut Graph, x: Id) -> Result<Option<Id>> {
     graph.ratio(value, pi)?.map(|part| graph.sum([(part, pi)])).transpose()
 }
 
-fn asin(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn asin(on: &mut dyn Reals, x: Id) -> Result<Id> {
     if let Some(angle) = on.by_rule(|graph| known_arcsine(graph, x))? {
         return Ok(angle);
     }
@@ -70,7 +70,7 @@ fn asin(on: &mut dyn Reals, x: Id) -> Result<Id> {
     tiny::next_to_argument(on, value, x, Next::Plus(3))
 }
 
-fn acos(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn acos(on: &mut dyn Reals, x: Id) -> Result<Id> {
     if let Some(angle) = on.by_rule(|graph| known_arcsine(graph, x))? {
         return turned(on, 1, -1, angle);
     }
@@ -92,7 +92,7 @@ fn checked_leg(on: &mut dyn Reals, x: Id) -> Result<Id> {
     other_leg(on, x, Ordering::Greater)
 }
 
-fn atan2(on: &mut dyn Reals, y: Id, x: Id) -> Result<Id> {
+pub(crate) fn atan2(on: &mut dyn Reals, y: Id, x: Id) -> Result<Id> {
     let across = on.sign(x)?;
     if across != Some(Ordering::Greater) {
         let cause = "the point must not be (0, 0), and its side of the x-axis must be known";

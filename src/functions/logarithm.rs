@@ -38,7 +38,7 @@ const SHORT_SUM_BITS: i64 = 4096;
 
 pub(crate) const BASE_DOMAIN: &str = "a base must be above 0 and other than 1";
 
-pub(super) fn log(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn log(on: &mut dyn Reals, x: Id) -> Result<Id> {
     on.require(x, Ordering::is_gt, "the argument must be above 0")?;
     match on.graph() {
         Some(graph) if graph.rational(x).is_none() => log_by_parts(graph, x),
@@ -103,22 +103,22 @@ pub(crate) fn log_of_base(on: &mut dyn Reals, base: Id) -> Result<Id> {
     Ok(log)
 }
 
-fn log_base(on: &mut dyn Reals, x: Id, b: Id) -> Result<Id> {
+pub(crate) fn log_base(on: &mut dyn Reals, x: Id, b: Id) -> Result<Id> {
     let (above, below) = (log(on, x)?, log_of_base(on, b)?);
     on.divide(above, below)
 }
 
-fn log2(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn log2(on: &mut dyn Reals, x: Id) -> Result<Id> {
     let base = on.integer(2)?;
     log_base(on, x, base)
 }
 
-fn log10(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn log10(on: &mut dyn Reals, x: Id) -> Result<Id> {
     let base = on.integer(10)?;
     log_base(on, x, base)
 }
 
-pub(super) fn log1p(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn log1p(on: &mut dyn Reals, x: Id) -> Result<Id> {
     if let Some(y) = on.origin("expm1", x) {
         return Ok(y);
     }

@@ -40,15 +40,15 @@ entries!(make_symbols);
 /// Its factorial has five million digits, and takes a fraction of a second.
 pub(super) const MAX_FACTORIAL: u64 = 1_000_000;
 
-pub(super) fn sqrt(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn sqrt(on: &mut dyn Reals, x: Id) -> Result<Id> {
     real_root(on, x, 2)
 }
 
-fn cbrt(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn cbrt(on: &mut dyn Reals, x: Id) -> Result<Id> {
     real_root(on, x, 3)
 }
 
-fn root(on: &mut dyn Reals, x: Id, n: Id) -> Result<Id> {
+pub(crate) fn root(on: &mut dyn Reals, x: Id, n: Id) -> Result<Id> {
     let order = whole_number(on, n).filter(|order| (1..=MAX_ROOT_ORDER).contains(order));
     let refusal = || Error::input("the order of a root must be an integer from 1 to 2^32");
     real_root(on, x, order.ok_or_else(refusal)?)
@@ -70,7 +70,7 @@ fn real_root(on: &mut dyn Reals, x: Id, order: u64) -> Result<Id> {
     on.scale(root, sign as i64, 1)
 }
 
-fn pow(on: &mut dyn Reals, x: Id, y: Id) -> Result<Id> {
+pub(crate) fn pow(on: &mut dyn Reals, x: Id, y: Id) -> Result<Id> {
     if let Some(logarithm) = on.graph().and_then(|graph| graph.operand_of(Role::Exp, x)) {
         let product = on.multiply(logarithm, y)?;
         return exp_of_recognised(on, product);
@@ -112,14 +112,14 @@ fn exp_of_recognised(on: &mut dyn Reals, x: Id) -> Result<Id> {
     exp(on, x)
 }
 
-pub(super) fn abs(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn abs(on: &mut dyn Reals, x: Id) -> Result<Id> {
     match on.sign(x)? {
         Some(sign) => on.scale(x, sign as i64, 1),
         None => on.call(&Abs, &[x]),
     }
 }
 
-pub(super) fn factorial(on: &mut dyn Reals, x: Id) -> Result<Id> {
+pub(crate) fn factorial(on: &mut dyn Reals, x: Id) -> Result<Id> {
     let graph = on.exactly()?;
     match whole_number(graph, x).filter(|&n| n <= MAX_FACTORIAL) {
         Some(0) => Ok(ONE),

@@ -43,44 +43,44 @@ impl dyn Reals + '_ {
     }
 
     /// What an exact `rule` gives, if this is a graph.
-    pub(super) fn by_rule<T>(
+    pub(crate) fn by_rule<T>(
         &mut self,
         rule: impl FnOnce(&mut Graph) -> Result<Option<T>>,
     ) -> Result<Option<T>> {
         self.graph().map_or(Ok(None), rule)
     }
 
-    pub(super) fn origin(&mut self, name: &'static str, x: Id) -> Option<Id> {
+    pub(crate) fn origin(&mut self, name: &'static str, x: Id) -> Option<Id> {
         self.graph()?.origin(name, x)
     }
 
-    pub(super) fn with_origin(&mut self, value: Id, name: &'static str, x: Id) -> Id {
+    pub(crate) fn with_origin(&mut self, value: Id, name: &'static str, x: Id) -> Id {
         self.graph().map_or(value, |graph| graph.with_origin(value, name, x))
     }
 
-    pub(super) fn integer(&mut self, n: i64) -> Result<Id> {
+    pub(crate) fn integer(&mut self, n: i64) -> Result<Id> {
         self.literal(Arc::new(Exact::quotient(n, 1)))
     }
 
-    pub(super) fn combine<const N: usize>(&mut self, terms: [(i64, Id); N]) -> Result<Id> {
+    pub(crate) fn combine<const N: usize>(&mut self, terms: [(i64, Id); N]) -> Result<Id> {
         self.weighted_sum(&terms, 1)
     }
 
     /// `x * above / below`.
-    pub(super) fn scale(&mut self, x: Id, above: i64, below: u64) -> Result<Id> {
+    pub(crate) fn scale(&mut self, x: Id, above: i64, below: u64) -> Result<Id> {
         self.weighted_sum(&[(above, x)], below)
     }
 
-    pub(super) fn multiply(&mut self, x: Id, y: Id) -> Result<Id> {
+    pub(crate) fn multiply(&mut self, x: Id, y: Id) -> Result<Id> {
         self.power_product(&[(x, 1), (y, 1)], 1)
     }
 
-    pub(super) fn divide(&mut self, x: Id, y: Id) -> Result<Id> {
+    pub(crate) fn divide(&mut self, x: Id, y: Id) -> Result<Id> {
         self.power_product(&[(x, 1), (y, -1)], 1)
     }
 
     /// `x^(above/below)`, for `x > 0` unless `below` is 1.
-    pub(super) fn power(&mut self, x: Id, above: i64, below: u64) -> Result<Id> {
+    pub(crate) fn power(&mut self, x: Id, above: i64, below: u64) -> Result<Id> {
         self.power_product(&[(x, above)], below)
     }
 }

@@ -14,11 +14,11 @@ use std::cmp::Ordering;
 /// Above `2^-TINY_BITS`, a cancellation of the first term costs few bits.
 const TINY_BITS: i64 = 32;
 
-pub(super) fn is_tiny(on: &mut dyn Reals, x: Id) -> Result<bool> {
+pub(crate) fn is_tiny(on: &mut dyn Reals, x: Id) -> Result<bool> {
     Ok(on.top(x)? < -TINY_BITS)
 }
 
-pub(super) fn is_zero(on: &dyn Reals, x: Id) -> bool {
+pub(crate) fn is_zero(on: &dyn Reals, x: Id) -> bool {
     on.rational(x).is_some_and(|x| x.is_zero())
 }
 
