@@ -104,7 +104,7 @@ impl Rounding<'_> {
             expand(engine.enter(bits >= LONG_BITS, || lowered(ball, below, on))?)?;
         let (low, high) =
             (u128::from(tail), u128::from(tail) + u128::from(width.ceil().word_at(0)));
-        let boundary = if self.round == Round::Nearest { 1 << 63 } else { 1 << 64 };
+        let boundary = if self.round.is_to_nearest() { 1 << 63 } else { 1 << 64 };
         let side = match narrow {
             _ if high <= boundary => Some((Ordering::Less, false)),
             _ if low >= boundary => Some((Ordering::Greater, false)),
@@ -114,7 +114,7 @@ impl Rounding<'_> {
         };
         let Some((side, is_odd)) = side else { return Ok(None) };
         let steps = match self.round {
-            Round::Nearest => u8::from(self.round.goes_up(negative, side, is_odd)),
+            round if round.is_to_nearest() => u8::from(round.goes_up(negative, side, is_odd)),
             // The boundary is the next multiple.
             _ if side.is_eq() => 1,
             _ => u8::from(side.is_gt()) + u8::from(self.round.goes_up(negative, side, false)),

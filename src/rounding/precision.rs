@@ -35,6 +35,8 @@ pub enum Round {
     Ceiling,
     /// The one farther from zero.
     Away,
+    /// The nearer one, or in a tie the one farther from zero.
+    HalfUp,
 }
 
 impl Round {
@@ -45,7 +47,13 @@ impl Round {
         ("floor", Self::Floor),
         ("ceiling", Self::Ceiling),
         ("away", Self::Away),
+        ("half-up", Self::HalfUp),
     ];
+
+    /// Whether it takes the nearer neighbour, so that its boundaries are the ties.
+    pub(crate) fn is_to_nearest(self) -> bool {
+        matches!(self, Self::Nearest | Self::HalfUp)
+    }
 
     /// Whether a magnitude strictly between two neighbours goes to the upper one. `half` is how it
     /// compares with their mean, and `is_odd` whether the lower one is odd.
@@ -57,6 +65,7 @@ impl Round {
             Self::Floor => negative,
             Self::Ceiling => !negative,
             Self::Away => true,
+            Self::HalfUp => half.is_ge(),
         }
     }
 }
