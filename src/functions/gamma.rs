@@ -4,8 +4,9 @@
 //! Halves, thirds, quarters and sixths follow from constants with fast series.
 
 use super::constants::{lemniscate, pi};
+use super::factorial::{self, Factorial};
 use super::gamma_series::{AtFraction, AtThird};
-use super::power::{MAX_FACTORIAL, factorial};
+use super::power::whole_number;
 use super::reals::Reals;
 use super::symbol::make_symbols;
 use crate::error::{Error, Result};
@@ -20,18 +21,37 @@ macro_rules! entries {
             /// The gamma function of a rational x.
             gamma(x) ["gamma", "Γ"], ("1/3") => "2.6789385347",
                 " It refuses x that is not rational, the poles 0, -1, -2 and so on, and x above 10^6 in size.";
+            /// The factorial of n, also written n!.
+            factorial(n) ["factorial"], ("5") => "120.0000000000", " It refuses n that is no integer from 0 to 10^6.";
         }
     };
 }
 pub(crate) use entries;
 entries!(make_symbols);
 
+/// Its factorial has five million digits, and takes a fraction of a second.
+const MAX_FACTORIAL: u64 = 1_000_000;
+
 /// The most bits of an argument, which every term of its series has too.
 const MAX_ARGUMENT_BITS: u64 = 1 << 12;
 /// The most bits of the product that moves an argument below 1.
 const MAX_PRODUCT_BITS: u64 = 1 << 26;
 
-fn gamma(on: &mut dyn Reals, argument: Id) -> Result<Id> {
+pub(crate) fn factorial(on: &mut dyn Reals, x: Id) -> Result<Id> {
+    let graph = on.exactly()?;
+    match whole_number(graph, x).filter(|&n| n <= MAX_FACTORIAL) {
+        Some(0) => Ok(ONE),
+        Some(n) if !graph.folder.expands(factorial::bits(n)) => graph.call(&Factorial, &[x]),
+        Some(n) => {
+            let value = graph.folder.rising(&RBig::ONE, 0..n as i64)?;
+            graph.folder.make_room_for(&value);
+            graph.number(value)
+        }
+        None => Err(Error::input("a factorial needs an integer from 0 to 1000000")),
+    }
+}
+
+pub(crate) fn gamma(on: &mut dyn Reals, argument: Id) -> Result<Id> {
     let graph = on.exactly()?;
     let argument = graph.recognise_rational(argument)?;
     let Some(x) = graph.rational(argument) else {

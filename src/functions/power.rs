@@ -1,16 +1,14 @@
-//! Powers, roots, the absolute value and the factorial.
+//! Powers, roots and the absolute value.
 
 use super::exponential::exp;
-use super::factorial::{self, Factorial};
 use super::logarithm::log;
 use super::reals::Reals;
 use super::symbol::make_symbols;
 use crate::ball::MAX_ROOT_ORDER;
 use crate::error::{Error, Result};
-use crate::graph::{Call, Id, ONE, Operand, Primitive, Role, exponent_parts};
+use crate::graph::{Call, Id, Operand, Primitive, Role, exponent_parts};
 use crate::number::single_thread;
 use crate::program::{Input, Operation, Program};
-use dashu_ratio::RBig;
 use ramalog_arith::Engine;
 use std::cmp::Ordering;
 
@@ -29,16 +27,11 @@ macro_rules! entries {
                 " It refuses x below 0 unless y is an integer, and x of 0 if y is below 0.";
             /// The absolute value of x.
             abs(x) ["abs"], ("1-pi") => "2.1415926535", "";
-            /// The factorial of n, also written n!.
-            factorial(n) ["factorial"], ("5") => "120.0000000000", " It refuses n that is no integer from 0 to 10^6.";
         }
     };
 }
 pub(crate) use entries;
 entries!(make_symbols);
-
-/// Its factorial has five million digits, and takes a fraction of a second.
-pub(super) const MAX_FACTORIAL: u64 = 1_000_000;
 
 pub(crate) fn sqrt(on: &mut dyn Reals, x: Id) -> Result<Id> {
     real_root(on, x, 2)
@@ -119,21 +112,7 @@ pub(crate) fn abs(on: &mut dyn Reals, x: Id) -> Result<Id> {
     }
 }
 
-pub(crate) fn factorial(on: &mut dyn Reals, x: Id) -> Result<Id> {
-    let graph = on.exactly()?;
-    match whole_number(graph, x).filter(|&n| n <= MAX_FACTORIAL) {
-        Some(0) => Ok(ONE),
-        Some(n) if !graph.folder.expands(factorial::bits(n)) => graph.call(&Factorial, &[x]),
-        Some(n) => {
-            let value = graph.folder.rising(&RBig::ONE, 0..n as i64)?;
-            graph.folder.make_room_for(&value);
-            graph.number(value)
-        }
-        None => Err(Error::input("a factorial needs an integer from 0 to 1000000")),
-    }
-}
-
-fn whole_number(on: &dyn Reals, x: Id) -> Option<u64> {
+pub(super) fn whole_number(on: &dyn Reals, x: Id) -> Option<u64> {
     let x = on.rational(x)?.short_ratio(4096, &single_thread())?;
     u64::try_from(x.numerator()).ok().filter(|_| x.is_int())
 }
