@@ -61,7 +61,9 @@ pub(crate) trait Executor: Arithmetic<Ball = Real> + Send {
     fn sum(&self, sum: &Sum, bits: u64) -> Result<Real>;
 
     /// As [`Harmonic::evaluate`].
-    fn harmonic(&self, sums: &Harmonic) -> Result<[Real; 4]>;
+    fn harmonic(&self, sums: &Harmonic) -> Result<[Real; 4]> {
+        Ok(sums.evaluate(self.context())?.map(Real::Local))
+    }
 
     /// `sum x * weight / divisor` in fixed point. The rounding adds a few units of `2^-places` to the radius.
     fn combine(&self, terms: &[(&Real, &IBig)], divisor: &UBig, places: u64) -> Result<Real>;
