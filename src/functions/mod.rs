@@ -6,18 +6,23 @@
 //! new function touches no other file.
 
 pub(crate) mod agm;
+pub(crate) mod binomial;
 pub(crate) mod circular;
 pub(crate) mod constants;
 mod cos_pi;
 pub(crate) mod exponential;
 mod factorial;
+mod folding;
 pub(crate) mod gamma;
 mod gamma_series;
+pub(crate) mod harmonic;
 pub(crate) mod hyperbolic;
+pub(crate) mod integer_part;
 pub(crate) mod inverse_circular;
 pub(crate) mod logarithm;
 pub(crate) mod power;
 mod reals;
+pub(crate) mod reciprocal;
 mod symbol;
 mod tiny;
 
@@ -33,8 +38,12 @@ macro_rules! each_family {
         $crate::functions::circular::entries!($make);
         $crate::functions::inverse_circular::entries!($make);
         $crate::functions::hyperbolic::entries!($make);
+        $crate::functions::reciprocal::entries!($make);
+        $crate::functions::integer_part::entries!($make);
         $crate::functions::agm::entries!($make);
         $crate::functions::gamma::entries!($make);
+        $crate::functions::binomial::entries!($make);
+        $crate::functions::harmonic::entries!($make);
         $crate::functions::constants::entries!($make);
     };
 }
@@ -54,8 +63,12 @@ pub fn symbols() -> impl Iterator<Item = &'static Symbol> + Clone {
         circular::SYMBOLS,
         inverse_circular::SYMBOLS,
         hyperbolic::SYMBOLS,
+        reciprocal::SYMBOLS,
+        integer_part::SYMBOLS,
         agm::SYMBOLS,
         gamma::SYMBOLS,
+        binomial::SYMBOLS,
+        harmonic::SYMBOLS,
         constants::SYMBOLS,
     ];
     FAMILIES.iter().copied().flatten()
