@@ -24,7 +24,11 @@ fn every_constant_and_function_of_one_argument_is_a_command() {
     let listed = folder.output("calc --help");
     for symbol in ramalog::symbols() {
         assert!(listed.contains(&format!("\n  {}", symbol.name())), "{symbol:?}");
-        let x = if ["acosh", "factorial"].contains(&symbol.name()) { "3" } else { "1/3" };
+        let x = if ["acosh", "acoth", "acsc", "asec", "zeta"].contains(&symbol.name()) {
+            "3"
+        } else {
+            "1/3"
+        };
         let (argument, operand) = match symbol.arity() {
             0 => ("", String::new()),
             1 => (x, format!("({x})")),
