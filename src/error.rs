@@ -23,12 +23,13 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    is_undefined: bool,
 }
 
 impl Error {
     /// An error of the given kind, as a callback may need to return.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self { kind, message: message.into(), is_undefined: false }
     }
 
     /// The kind of the error.
@@ -38,6 +39,15 @@ impl Error {
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Input, message)
+    }
+
+    /// The refusal of an argument that is proven to lie outside a domain or at a pole, not beyond a limit.
+    pub(crate) fn undefined(message: impl Into<String>) -> Self {
+        Self { is_undefined: true, ..Self::input(message) }
+    }
+
+    pub(crate) fn is_undefined(&self) -> bool {
+        self.is_undefined
     }
 
     pub(crate) fn failure(message: impl Into<String>) -> Self {

@@ -69,7 +69,8 @@ struct ShortManual;
 struct ClusterManual;
 
 pub use api::calls::*;
-pub use api::{Enclosure, Function, Job, round_into};
+pub use api::float::*;
+pub use api::{Enclosure, Function, Job};
 pub use context::*;
 pub use error::{Error, ErrorKind, Result};
 pub use execute::chunked::{Action, Cluster, Task};

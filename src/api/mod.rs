@@ -2,11 +2,10 @@
 
 pub(crate) mod calls;
 mod enclosure;
-mod float;
+pub(crate) mod float;
 mod function;
 mod job;
 
 pub use enclosure::Enclosure;
-pub use float::round_into;
 pub use function::Function;
 pub use job::Job;

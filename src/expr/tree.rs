@@ -92,6 +92,12 @@ impl Expr {
         Self::of_symbol(symbol(name, N), operands)
     }
 
+    /// The function and its operands, if this is a call.
+    pub(crate) fn as_call(&self) -> Option<(&'static Symbol, impl Iterator<Item = &Self>)> {
+        let Term::Call(symbol) = self.0.term else { return None };
+        Some((symbol, self.0.operands.iter().map(|(x, _)| x)))
+    }
+
     /// The same, written at `place`.
     pub(crate) fn at(mut self, place: Place) -> Self {
         Arc::make_mut(&mut self.0).place = place;

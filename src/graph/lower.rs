@@ -170,6 +170,7 @@ impl Compiler<'_> {
                     Call { inputs, known, bits, method: self.method, engine: self.nodes.engine() };
                 let value = function.lower(call, &mut self.program)?;
                 self.program.label(first, function.name(), bits);
+                self.program.calls.push((value.clone(), function.name(), inputs.clone()));
                 value
             }
         };

@@ -95,10 +95,10 @@ impl Graph {
     /// Refuses a value that is not proven to differ from zero.
     pub(crate) fn require_divisor(&mut self, id: Id) -> Result<()> {
         if let Node::Rational(x) = self.node(id) {
-            return if x.is_zero() { Err(Error::input("division by zero")) } else { Ok(()) };
+            return if x.is_zero() { Err(Error::undefined("division by zero")) } else { Ok(()) };
         }
         match self.refined(id, 64, Need::Required)?.sign() {
-            Some(Ordering::Equal) => Err(Error::input("division by zero")),
+            Some(Ordering::Equal) => Err(Error::undefined("division by zero")),
             Some(_) => Ok(()),
             None => Err(self.too_near(id, "a divisor must not be 0")),
         }

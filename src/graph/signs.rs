@@ -231,7 +231,7 @@ impl Graph {
     ) -> Result<Ordering> {
         match self.sign(id, Need::Required)? {
             Some(sign) if allowed(sign) => Ok(sign),
-            Some(_) => Err(Error::input(cause)),
+            Some(_) => Err(Error::undefined(cause)),
             None => Err(self.too_near(id, cause)),
         }
     }

@@ -2,7 +2,7 @@
 //!
 //! | File | Stage |
 //! |---|---|
-//! | `value`, `base`, `request` | What is asked for |
+//! | `value`, `base`, `request`, `single` | What is asked for |
 //! | `short` | The values that the short executor gives without the stages below |
 //! | `schedule` | A graph and a plan of series as one program, for one accuracy |
 //! | `formula` | The plan as a formula, and a user's formula as the plan |
@@ -26,6 +26,7 @@ pub(crate) mod refine;
 mod request;
 mod schedule;
 pub(crate) mod short;
+mod single;
 mod value;
 mod verify;
 

@@ -58,6 +58,8 @@ pub(super) enum Purpose<'a> {
     First(&'a Stored),
     /// To share no series with this other one.
     Second(&'a Stored, &'a Schedule),
+    /// To use only series whose coefficients have fewer bits.
+    Within(&'a Stored, u32),
     /// To have every value as an output of the plan, with series within a bit limit.
     Formula(Option<u32>),
 }
@@ -169,6 +171,7 @@ impl Schedule {
         let (stored, other, limit) = match purpose {
             Purpose::First(stored) => (Some(stored), None, None),
             Purpose::Second(stored, other) => (Some(stored), Some(other), None),
+            Purpose::Within(stored, limit) => (Some(stored), None, Some(limit)),
             Purpose::Formula(limit) => (None, None, limit),
         };
         let source = match (&request.given, &request.items) {

@@ -31,6 +31,7 @@ use crate::error::Result;
 use crate::number::Exact;
 use crate::series::{Harmonic, Sum};
 use dashu_int::{IBig, UBig};
+use std::any::Any;
 use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
 use std::io;
@@ -131,7 +132,7 @@ pub(crate) enum Operand<'a> {
 
 /// A function of balls that is more than a few steps. Only [`run`](Self::run) must be rigorous: a poor
 /// answer from the other methods costs time and never a digit.
-pub(crate) trait Algorithm: DynHash + Send + Sync {
+pub(crate) trait Algorithm: Any + DynHash + Send + Sync {
     /// Tells it from all other algorithms.
     fn name(&self) -> &'static str;
 

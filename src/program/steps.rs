@@ -122,7 +122,9 @@ pub(crate) enum Moment {
 #[derive(Default)]
 pub(crate) struct Program {
     pub(crate) steps: Vec<Step>,
-    pub(super) outputs: Vec<usize>,
+    pub(crate) outputs: Vec<usize>,
+    /// For `formula`: the result of each call of a primitive, with its name and operands.
+    pub(crate) calls: Vec<(Input, &'static str, Vec<Input>)>,
     /// The name and the bits of each function that was lowered into steps.
     functions: Vec<(&'static str, u64)>,
 }

@@ -143,7 +143,7 @@ impl Bbp {
         let (extra, one) = (precision - bits, Nat::from(1));
         match (round, self.is_negative) {
             (Round::Zero, _) | (Round::Floor, false) | (Round::Ceiling, true) => {}
-            (Round::Nearest, _) => low.add_shifted(&one, extra - 1),
+            (Round::Nearest | Round::HalfUp, _) => low.add_shifted(&one, extra - 1),
             _ => low.add_shifted(&one, extra),
         }
         low.add_shifted(&one, precision);
