@@ -1,6 +1,13 @@
 //! Euler's constant, by the method of Brent and McMillan (1980) and by that of Sweeney (1963).
 //!
-//! With the sums `I` and `S` of [`Harmonic`], Brent and Johansson (arXiv:1312.0039) prove
+//! For `w_k = (n^k / k!)^2`, the sums `I = sum w_k` and `S = sum w_k H_k` are one over dual numbers:
+//!
+//! ```text
+//! I - 2 S d = sum_{k>=0} prod_{j<=k} n^2 / (j + d)^2 = (t + t' d) / (q + q' d)        S/I = (q'/q - t'/t) / 2
+//! ```
+//!
+//! After term `K >= 2n`, `w_k` falls by 4 and `w_k H_k` by 2. As `H_K < 64`, the tails change `I` by less
+//! than `w_K` and `S/I` by less than `128 w_K / I`. Brent and Johansson (arXiv:1312.0039) prove
 //!
 //! ```text
 //! |S/I - T/I^2 - log n - gamma| <= 24 e^-8n        T = 1/4n sum_{k<2n} (2k)!^3 / (k!^4 (16n)^2k)
@@ -15,7 +22,8 @@ use crate::error::Result;
 use crate::formula::Constant;
 use crate::linear::lower_constant;
 use crate::program::{Algorithm, Executor, Input, Outline, Program, Real};
-use crate::series::{Factored, Goal, Harmonic, Polynomial, Series, Sum, least_with};
+use crate::series::{DualSeries, Factored, Goal, Harmonic, Polynomial, Series, Sum, least_with};
+use crate::storage::record::fingerprint;
 use dashu_int::{IBig, UBig};
 use std::f64::consts::{LN_2, LOG2_E};
 
@@ -23,6 +31,28 @@ use std::f64::consts::{LN_2, LOG2_E};
 const GUARD_BITS: u64 = 16;
 /// Up to its term `n`, `T/I^2` falls by `e^-(this n)`: `4 + 2 (1 + log 2)`, rounded down.
 const FALL: f64 = 7.38;
+
+/// The sums `I` and `S` for `n = 2^log_n`, to `2^-bits` of `S/I`.
+fn bessel_sums(log_n: u32, bits: u64) -> Harmonic {
+    // By Stirling's formula, log(I / w_k) > 2 (k log(k/n) - k + n).
+    let n = 1u64 << log_n;
+    let is_enough = |k: u64| {
+        let (k, n) = (k as f64, n as f64);
+        2.0 * (k * (k / n).ln() - k + n) >= (bits + 8) as f64 * LN_2
+    };
+    let terms = least_with(2 * n..8 * n, is_enough);
+    let precision = bits + u64::from(terms.ilog2()) + 16;
+    let square = Polynomial::new([IBig::from(n).pow(2)]);
+    let q = vec![Polynomial::new([0, 0, 1]), Polynomial::new([0, 2])];
+    let key = fingerprint(&format!("bessel;{log_n};{terms};{precision}"));
+    Harmonic {
+        series: DualSeries { p: square.clone(), q, r: square },
+        constant: 1,
+        terms,
+        precision,
+        key,
+    }
+}
 
 /// `S/I - T/I^2`, for `n = 2^log_n`. With a power of two, no product has a power of `n`.
 #[derive(Hash)]
@@ -53,16 +83,16 @@ impl Algorithm for BrentMcMillan {
     }
 
     fn outline(&self, bits: u64) -> Outline {
-        let harmonic = Some(Harmonic::new(self.log_n, bits));
+        let harmonic = Some(bessel_sums(self.log_n, bits));
         Outline { sums: vec![self.correction(bits)], harmonic, ..Outline::default() }
     }
 
     fn run(&self, _: &[&Real], bits: u64, _: usize, on: &dyn Executor) -> Result<Real> {
-        let (sums, (correction, places)) = (Harmonic::new(self.log_n, bits), self.correction(bits));
-        let ([t, t_slope, q, q_slope], long, short) =
-            (on.harmonic(&sums)?, sums.precision, places + 8);
+        let (sums, (correction, places)) = (bessel_sums(self.log_n, bits), self.correction(bits));
+        let (mut node, long, short) = (on.harmonic(&sums)?, sums.precision, places + 8);
+        let [t, t_slope, q, q_slope, r] = std::array::from_fn(|_| node.remove(0));
         // The last term as a share of I, which bounds the tails.
-        let last = Mag::pow2(sums.shift(sums.terms) as i64).div(t.lower());
+        let last = r.upper().div(t.lower());
         let inverse = on.over(&q, &t, short)?;
         let tail = inverse.upper().mul(last);
         let harmonic = on.over(&{ q_slope }, &{ q }, long)?;

@@ -73,7 +73,7 @@ impl Graph {
     fn separation(&self, id: Id) -> Option<u64> {
         let is_algebraic = |id: Id| match self.node(id) {
             Node::Call(function, _) => function.role() == Role::CosPi,
-            node => !matches!(node, Node::Enclosure(_) | Node::Series(_)),
+            node => !matches!(node, Node::Enclosure(_) | Node::Series(_) | Node::Loop(..)),
         };
         self.has_effort().then_some(())?;
         let needed = self.needed_while([id], is_algebraic)?;

@@ -8,7 +8,7 @@ use crate::constants::{self, Method, Variant, stored};
 use crate::error::Result;
 use crate::linear::{PlanOutputs, Reach, Stored, Target};
 use crate::number::Exact;
-use crate::program::{Accumulator, Input, Program};
+use crate::program::{Accumulator, Input, Operation, Program};
 use crate::series::Series;
 use std::collections::{HashMap, HashSet};
 
@@ -157,6 +157,13 @@ impl Compiler<'_> {
                 let sum = self.program.sum(Series::clone(&series), bits);
                 self.program.label(first, GIVEN_SERIES, bits);
                 sum
+            }
+            Node::Loop(algorithm, operands) => {
+                let (first, bits) = (self.program.steps.len(), self.bits(id, places)?);
+                let inputs = Vec::from_iter(operands.iter().map(|&x| self.value(x)));
+                let value = self.program.push(Operation::Call(algorithm), inputs, bits);
+                self.program.label(first, GIVEN_SERIES, bits);
+                value
             }
             Node::Root(x, n) => {
                 let bits = self.bits(id, places)?;

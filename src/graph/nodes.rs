@@ -10,7 +10,9 @@ use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::linear::Stored;
 use crate::number::{Account, ConstantFolder, Exact};
-use crate::program::{Accumulator, Input, Memory, Program, is_in_range, out_of_range};
+use crate::program::{
+    Accumulator, Algorithm, Input, Memory, Operation, Program, is_in_range, out_of_range,
+};
 use crate::series::Series;
 use ramalog_arith::Engine;
 use std::cell::Cell;
@@ -32,6 +34,10 @@ const EFFORT_PER_PART: i64 = 32;
 /// What a term of a sum takes beside its digits. A short sum is copied into the next, so a part of
 /// an expression can give rise to many.
 const BYTES_PER_TERM: u64 = 160;
+
+/// A loop of more seconds asks for more memory than a first check may take. So it waits for a job that can be cancelled.
+const MAX_CHECK_WORK: f64 = 0.02;
+const BEYOND_CHECK_BYTES: f64 = 2.1e6;
 
 /// What reports call a series that a user gave.
 pub(crate) const GIVEN_SERIES: &str = "given series";
@@ -55,6 +61,8 @@ pub(crate) enum Node {
     /// `x^(1/n)` for `x > 0`, and `n` of either sign.
     Root(Id, i64),
     Call(&'static dyn Primitive, Vec<Id>),
+    /// A sum or a product that a user gave, and that is no plain series.
+    Loop(Arc<dyn Algorithm>, Vec<Id>),
 }
 
 impl Node {
@@ -64,7 +72,7 @@ impl Node {
             Self::Sum(terms) => terms.iter().map(|&(_, x)| x).collect(),
             Self::Product(factors) => factors.iter().map(|&(x, _)| x).collect(),
             Self::Root(x, _) => vec![*x],
-            Self::Call(_, operands) => operands.clone(),
+            Self::Call(_, operands) | Self::Loop(_, operands) => operands.clone(),
         }
     }
 
@@ -89,6 +97,7 @@ impl Node {
             Self::Product(factors) => factors.hash(hasher),
             Self::Root(x, n) => (x, n).hash(hasher),
             Self::Call(function, operands) => (function.name(), operands).hash(hasher),
+            Self::Loop(algorithm, _) => Arc::as_ptr(algorithm).addr().hash(hasher),
         }
         hasher.finish()
     }
@@ -106,6 +115,7 @@ impl Node {
             (Self::Product(a), Self::Product(b)) => a == b,
             (Self::Root(x, m), Self::Root(y, n)) => (x, m) == (y, n),
             (Self::Call(f, a), Self::Call(g, b)) => f.name() == g.name() && a == b,
+            (Self::Loop(f, a), Self::Loop(g, b)) => Arc::ptr_eq(f, g) && a == b,
             _ => false,
         }
     }
@@ -117,6 +127,8 @@ pub(crate) struct Nodes {
     rough: Vec<Option<Arc<Ball>>>,
     /// By hash. Where that is taken by another node, by the next free one.
     ids: HashMap<u64, Id>,
+    /// The magnitudes of loops, as their first enclosures show them.
+    loops: HashMap<Id, i64>,
     /// The spare bits of rough enclosures: half of what the last narrowing lost. So a long chain that
     /// loses bits all along is narrowed only a few times.
     pub(super) headroom: u64,
@@ -137,6 +149,7 @@ impl Nodes {
             nodes: vec![one],
             rough: vec![None],
             ids,
+            loops: HashMap::new(),
             headroom: 0,
             folded_bits: 0,
             effort: FIRST_EFFORT.into(),
@@ -147,6 +160,11 @@ impl Nodes {
 
     pub(crate) fn engine(&self) -> &Engine {
         self.context.engine()
+    }
+
+    /// One thread, which stops when the job is cancelled.
+    pub(crate) fn context(&self) -> &Context {
+        &self.context
     }
 
     pub(crate) fn node(&self, id: Id) -> &Node {
@@ -224,12 +242,26 @@ impl Nodes {
     }
 
     pub(crate) fn series(&mut self, series: Arc<Series>) -> Result<Id> {
-        match series.geometric_sum() {
-            Some((above, below)) => {
-                self.number((&dashu_ratio::RBig::from_parts_signed(above, below)).into())
-            }
+        match series.rational_sum() {
+            Some(sum) => self.number((&sum).into()),
             None => self.add(Node::Series(series)),
         }
+    }
+
+    /// The result of a user's loop. Where its terms cancel, its magnitude is that of the largest.
+    pub(crate) fn run_loop(
+        &mut self,
+        algorithm: Arc<dyn Algorithm>,
+        operands: &[Id],
+    ) -> Result<Id> {
+        if algorithm.series_work(ROUGH_BITS) > MAX_CHECK_WORK {
+            self.folder.account.require(BEYOND_CHECK_BYTES)?;
+        }
+        let id = self.add(Node::Loop(algorithm, operands.to_vec()))?;
+        let rough = self.rough(id)?;
+        let size = rough.upper().max(rough.radius().shifted((ROUGH_BITS + self.headroom) as i64));
+        self.loops.entry(id).or_insert(if size.is_zero() { 0 } else { size.log2_bound() });
+        if rough.radius().is_zero() { self.number(Exact::midpoint(&rough)) } else { Ok(id) }
     }
 
     /// A call at operands that are proven to lie in the domain.
@@ -344,6 +376,7 @@ impl Nodes {
                     .magnitude(&Vec::from_iter(known.iter().map(Operand::of)), self.engine()));
             }
             Node::Series(_) => return Ok(0),
+            Node::Loop(..) => return Ok(self.loops[&id]),
             _ => self.rough(id)?.upper(),
         };
         Ok(if size.is_zero() { 0 } else { size.log2_bound() })
@@ -371,6 +404,9 @@ impl Nodes {
                 all.finish(bits, &mut program)
             }
             Node::Root(x, n) => program.root(self.known(x)?, n, bits),
+            Node::Loop(ref algorithm, ref operands) => {
+                program.push(Operation::Call(algorithm.clone()), self.all_known(operands)?, bits)
+            }
             Node::Call(function, ref operands) => {
                 let (engine, stored) = (&self.engine().clone(), &Stored::default());
                 let method = Method { variant: Variant::Primary, stored };

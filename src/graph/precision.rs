@@ -81,6 +81,11 @@ fn slopes(nodes: &mut Nodes, id: Id) -> Result<Vec<(Id, Mag)>> {
                 relative().max(least).mul(Mag::from_u64(factors[index].1.unsigned_abs()))
             }
             Node::Call(function, _) => function.slope(&x, &y),
+            // The terms hold powers of an operand, up to some billions.
+            Node::Loop(..) => {
+                let size = Some(x.lower()).filter(|it| !it.is_zero()).unwrap_or(Mag::pow2(0));
+                Mag::pow2(nodes.magnitude(id)? + 40).div(size.clamp(Mag::pow2(-4096), Mag::pow2(0)))
+            }
             _ => relative(),
         };
         slopes.push((operand, slope));

@@ -9,7 +9,7 @@ use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result};
 use crate::linear::Stored;
 use crate::number::{Account, Near};
-use crate::program::Memory;
+use crate::program::{Memory, Program};
 use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::ops::{Deref, DerefMut};
@@ -153,15 +153,20 @@ impl Graph {
         share.max(LEAST_EXTRA_BITS).max(3 * lengths.max().unwrap_or(0))
     }
 
-    /// An enclosure to about `places` binary places, unless that is too much work.
-    pub(super) fn approximate(&mut self, id: Id, places: i64) -> Result<Option<Ball>> {
+    /// The program for one node to about `places` binary places.
+    pub(crate) fn program(&mut self, id: Id, places: i64) -> Result<Program> {
         let (roots, method) =
             ([(id, places)], Method { variant: Variant::Primary, stored: &Stored::default() });
-        let program = Lowering::new(self, &roots, Planning::Nothing)?.program(
+        Lowering::new(self, &roots, Planning::Nothing)?.program(
             self,
             &mut Default::default(),
             method,
-        )?;
+        )
+    }
+
+    /// An enclosure to about `places` binary places, unless that is too much work.
+    pub(super) fn approximate(&mut self, id: Id, places: i64) -> Result<Option<Ball>> {
+        let program = self.program(id, places)?;
         let (bits, steps) = (program.working_bits(), program.steps.len() as u64);
         if bits > MAX_WORKING_BITS || program.work_of(GIVEN_SERIES) > MAX_SERIES_WORK {
             return Ok(None);

@@ -62,8 +62,8 @@ pub(crate) trait Executor: Arithmetic<Ball = Real> + Send {
     fn sum(&self, sum: &Sum, bits: u64) -> Result<Real>;
 
     /// As [`Harmonic::evaluate`].
-    fn harmonic(&self, sums: &Harmonic) -> Result<[Real; 4]> {
-        Ok(sums.evaluate(self.context())?.map(Real::Local))
+    fn harmonic(&self, sums: &Harmonic) -> Result<Vec<Real>> {
+        Ok(sums.evaluate(self.context())?.into_iter().map(Real::Local).collect())
     }
 
     /// `sum x * weight / divisor` in fixed point. The rounding adds a few units of `2^-places` to the radius.
@@ -147,6 +147,11 @@ pub(crate) trait Algorithm: Any + DynHash + Send + Sync {
     /// The cost in memory. [`Self::run`] reports these seconds as progress.
     fn estimate(&self, bits: u64, context: &Context) -> Estimate {
         self.outline(bits).estimate(self.working_bits(bits), context)
+    }
+
+    /// About the seconds on the reference machine of the series that it sums.
+    fn series_work(&self, bits: u64) -> f64 {
+        self.outline(bits).sums.iter().map(|(sum, bits)| sum.series.work(*bits)).sum()
     }
 
     /// Encloses the value at every point of the operands `x`. `calls` like this one are to come.

@@ -26,7 +26,7 @@ pub(crate) enum Operation {
     Planned(Box<Sum>),
     /// `sum weight * operand / divisor`, in fixed point.
     Combine(Vec<IBig>, UBig),
-    Call(Box<dyn Algorithm>),
+    Call(Arc<dyn Algorithm>),
 }
 
 impl Operation {
@@ -180,7 +180,7 @@ impl Program {
         inputs: impl Into<Box<[Input]>>,
         bits: u64,
     ) -> Input {
-        self.push(Operation::Call(Box::new(algorithm)), inputs, bits)
+        self.push(Operation::Call(Arc::new(algorithm)), inputs, bits)
     }
 
     /// Notes that the steps from `first` on are one call of the function `name`, to `bits` bits.
@@ -218,7 +218,12 @@ impl Program {
     /// The seconds on the reference machine of the series of the function `name`.
     pub(crate) fn work_of(&self, name: &str) -> f64 {
         let steps = self.steps.iter().filter(|step| step.label == Some(name));
-        steps.flat_map(Step::sums).map(|(sum, bits)| sum.series.work(bits)).sum()
+        let work = |step: &Step| match &step.operation {
+            Operation::Series(sum) | Operation::Planned(sum) => sum.series.work(step.bits),
+            Operation::Call(algorithm) => algorithm.series_work(step.bits),
+            _ => 0.0,
+        };
+        steps.map(work).sum()
     }
 
     /// For each kind of work beside the plan's: its name, its count and its most bits.

@@ -3,7 +3,13 @@
 use super::polynomial::{Factored, Polynomial};
 use crate::ball::Mag;
 use crate::storage::record::{continued_fingerprint, fingerprint};
+use dashu_base::BitTest;
 use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
+use std::iter::successors;
+
+/// The longest denominator that the search for a telescoping sum may give rise to.
+const MAX_TELESCOPED_BITS: usize = 1 << 14;
 
 /// A convergent series with integer polynomials P, Q and R.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -63,11 +69,27 @@ impl Series {
         self.numerator.is_zero() || self.p.coefficients().is_empty()
     }
 
-    /// The sum as a numerator and a denominator, if the series is geometric: `P / (Q - R)`.
-    pub(crate) fn geometric_sum(&self) -> Option<(IBig, IBig)> {
-        let constant = |f: Polynomial| (f.coefficients().len() <= 1).then(|| f.at(0));
-        let [p, q, r] = [self.p.clone(), self.q.expanded(), self.r.expanded()].map(constant);
-        Some((p? * &self.numerator, (q? - r?) * &self.denominator))
+    /// The sum, if a polynomial `X` has `Q(k) X(k) - R(k) X(k + 1) = P(k)`. The terms then telescope to
+    /// `X(1)`, as in Gosper's algorithm. None if that would take long numbers.
+    pub(crate) fn rational_sum(&self) -> Option<RBig> {
+        let degree = self.q.rest.degree() + self.q.linear.len();
+        let highest = self.p.degree().checked_sub(degree)?;
+        let (q, r) = (self.q.expanded(), self.r.expanded());
+        let lead = q.coefficient(degree) - r.coefficient(degree);
+        (highest * lead.bit_len() <= MAX_TELESCOPED_BITS).then_some(())?;
+        // The images of the powers of k. Each has the leading coefficient `lead`.
+        let images = successors(Some((q, r.scaled(&IBig::NEG_ONE))), |(q, r)| {
+            Some((q.times((1, 0)), r.times((1, 1))))
+        });
+        let images = Vec::from_iter(images.take(highest + 1).map(|(q, r)| &q + &r));
+        let (mut rest, mut above, mut below) = (self.p.clone(), IBig::ZERO, IBig::ONE);
+        for (power, image) in images.iter().enumerate().rev() {
+            let digit = rest.coefficient(degree + power).clone();
+            rest = &rest.scaled(&lead) + &image.scaled(&-&digit);
+            (above, below) = (above * &lead + digit, below * &lead);
+        }
+        let sum = || RBig::from_parts_signed(above * &self.numerator, below * &self.denominator);
+        rest.coefficients().is_empty().then(sum)
     }
 
     /// The series with the scale 1.

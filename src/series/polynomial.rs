@@ -1,8 +1,10 @@
 //! Integer polynomials, plain and with their linear factors split off.
 
-use dashu_base::{DivRem, ExtendedGcd, Gcd, RemEuclid};
+use dashu_base::{DivRem, ExtendedGcd, Gcd, RemEuclid, UnsignedAbs};
 use dashu_int::{IBig, UBig};
-use ramalog_arith::limbs::{CHECK_PRIME, reduce_check};
+
+use serde::{Deserialize, Serialize};
+use std::ops::{Add, Mul};
 
 /// The slope and the offset of a linear factor are below this in size.
 const FACTOR_LIMIT: i64 = 1 << 16;
@@ -13,8 +15,42 @@ const SEARCH_PRIMES: [u64; 6] = [257, 263, 269, 271, 277, 281];
 const LIFT: u32 = 5;
 
 /// Coefficients in rising degree; the last is not zero.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(from = "Vec<Box<[u8]>>", into = "Vec<Box<[u8]>>")]
 pub(crate) struct Polynomial(Vec<IBig>);
+
+impl From<Vec<Box<[u8]>>> for Polynomial {
+    fn from(bytes: Vec<Box<[u8]>>) -> Self {
+        Self::new(bytes.iter().map(|it| IBig::from_le_bytes(it)))
+    }
+}
+
+impl From<Polynomial> for Vec<Box<[u8]>> {
+    fn from(f: Polynomial) -> Self {
+        f.0.iter().map(IBig::to_le_bytes).collect()
+    }
+}
+
+impl Add for &Polynomial {
+    type Output = Polynomial;
+
+    fn add(self, other: Self) -> Polynomial {
+        let sum = |i| self.coefficient(i) + other.coefficient(i);
+        Polynomial::new((0..self.0.len().max(other.0.len())).map(sum))
+    }
+}
+
+impl Mul for &Polynomial {
+    type Output = Polynomial;
+
+    fn mul(self, other: Self) -> Polynomial {
+        let mut product = vec![IBig::ZERO; self.0.len() + other.0.len()];
+        for (i, a) in self.0.iter().enumerate() {
+            product[i..].iter_mut().zip(&other.0).for_each(|(sum, b)| *sum += a * b);
+        }
+        Polynomial::new(product)
+    }
+}
 
 impl Polynomial {
     /// Takes coefficients in rising degree.
@@ -29,23 +65,90 @@ impl Polynomial {
         &self.0
     }
 
-    pub(crate) fn at(&self, k: u64) -> IBig {
-        self.0.iter().rev().fold(IBig::ZERO, |value, coefficient| value * k + coefficient)
+    pub(crate) fn coefficient(&self, degree: usize) -> &IBig {
+        static ZERO: IBig = IBig::ZERO;
+        self.0.get(degree).unwrap_or(&ZERO)
+    }
+
+    /// Zero for the zero polynomial too.
+    pub(crate) fn degree(&self) -> usize {
+        self.0.len().saturating_sub(1)
+    }
+
+    pub(crate) fn at(&self, k: impl Into<IBig>) -> IBig {
+        let k = k.into();
+        self.0.iter().rev().fold(IBig::ZERO, |value, coefficient| value * &k + coefficient)
     }
 
     /// The coefficients of `f(start + x)`.
-    pub(super) fn shifted(mut self, start: u64) -> Vec<IBig> {
+    pub(super) fn shifted(self, start: u64) -> Vec<IBig> {
+        self.translated(start).0
+    }
+
+    /// `f(start + x)`.
+    pub(crate) fn translated(mut self, start: impl Into<IBig>) -> Self {
+        let start = start.into();
         for lowest in 1..self.0.len() {
             for i in (lowest..self.0.len()).rev() {
-                let carried = &self.0[i] * start;
+                let carried = &self.0[i] * &start;
                 self.0[i - 1] += carried;
             }
         }
-        self.0
+        self
     }
 
-    /// The coefficients modulo `modulus`, for quick tests of roots.
-    pub(super) fn residues(&self, modulus: u64) -> Vec<u64> {
+    pub(crate) fn scaled(&self, factor: &IBig) -> Self {
+        Self::new(self.0.iter().map(|c| c * factor))
+    }
+
+    /// The content, with the sign of the leading coefficient, and the primitive part.
+    pub(crate) fn split_content(&self) -> (IBig, Self) {
+        let content = self.0.iter().filter(|c| !c.is_zero()).fold(UBig::ZERO, |g, c| g.gcd(c));
+        let content = IBig::from_parts(self.coefficient(self.degree()).sign(), content);
+        let part = Self(self.0.iter().map(|c| c / &content).collect());
+        (content, part)
+    }
+
+    /// The least integer root from 1 to `last`, or from 1 on, of a polynomial that is not zero.
+    pub(crate) fn first_root(&self, last: Option<&IBig>) -> Option<IBig> {
+        if let [offset, slope] = &self.0[..] {
+            let (root, rest) = (-offset).div_rem(slope);
+            let is_within = root >= IBig::ONE && last.is_none_or(|last| root <= *last);
+            return (rest.is_zero() && is_within).then_some(root);
+        }
+        // A root divides the lowest coefficient that is not zero.
+        let bound = IBig::from(self.0.iter().find(|c| !c.is_zero())?.unsigned_abs());
+        let last = last.map_or(&bound, |last| last.min(&bound));
+        let mut ends = self.sign_changes(last).into_iter().flat_map(|k| [&k - 1, k]);
+        ends.find(|k| *k >= IBig::ONE && self.at(k.clone()).is_zero())
+    }
+
+    /// In rising order: 1, `last`, and among others each `k` between at which the sign differs from that at `k - 1`.
+    /// From one such point of the differences to the next, the polynomial is monotonic on the integers.
+    fn sign_changes(&self, last: &IBig) -> Vec<IBig> {
+        let next = self.clone().translated(1);
+        if next.0.iter().all(|c| !c.is_zero() && c.sign() == next.0[0].sign()) {
+            return vec![IBig::ONE, last.clone()];
+        }
+        let sign = |k: &IBig| self.at(k.clone()).cmp(&IBig::ZERO);
+        let mut points = vec![IBig::ONE];
+        for end in (&next + &self.scaled(&IBig::NEG_ONE)).sign_changes(last) {
+            while let Some(mut low) = points.last().filter(|it| sign(it) != sign(&end)).cloned() {
+                let (before, mut high) = (sign(&low), end.clone());
+                while &high - &low > IBig::ONE {
+                    let middle = (&low + &high) >> 1;
+                    if sign(&middle) == before { low = middle } else { high = middle }
+                }
+                points.push(high);
+            }
+            points.push(end);
+        }
+        points.dedup();
+        points
+    }
+
+    /// The coefficients modulo `modulus`.
+    fn residues(&self, modulus: u64) -> Vec<u64> {
         let residue =
             |c: &IBig| u64::try_from(c.rem_euclid(IBig::from(modulus))).expect("a residue fits");
         self.0.iter().map(residue).collect()
@@ -55,9 +158,8 @@ impl Polynomial {
     ///
     /// A root of multiplicity `m` is a simple one of derivative `m - 1`, and there Newton's method lifts it.
     fn candidates(&self, prime: u64) -> Vec<(i64, i64)> {
-        let content = self.0.iter().filter(|c| !c.is_zero()).fold(UBig::ZERO, |g, c| g.gcd(c));
         let modulus = prime.pow(LIFT);
-        let residues = Self(self.0.iter().map(|c| c / &content).collect()).residues(modulus);
+        let residues = self.split_content().1.residues(modulus);
         let mul_add = |a: u64, b: u64, c: u64| {
             ((u128::from(a) * u128::from(b) + u128::from(c)) % u128::from(modulus)) as u64
         };
@@ -77,24 +179,30 @@ impl Polynomial {
         (0..prime).filter(|&x| at(&residues, x) % prime == 0).filter_map(lifted).collect()
     }
 
-    /// The quotient by `slope * k + offset`, if that divides.
-    fn over(&self, (slope, offset): (i64, i64)) -> Option<Self> {
-        let (mut quotient, mut left) = (Vec::new(), self.0.last()?.clone());
-        for coefficient in self.0.iter().rev().skip(1) {
-            let (digit, remainder) = left.div_rem(IBig::from(slope));
-            left = remainder.is_zero().then(|| coefficient - &digit * offset)?;
+    /// The quotient by a polynomial that is not zero, if that divides.
+    pub(crate) fn over(&self, divisor: &Self) -> Option<Self> {
+        let (top, lower) = divisor.0.split_last()?;
+        let (mut rest, mut quotient) = (self.0.clone(), Vec::new());
+        while rest.len() > lower.len() {
+            let (digit, remainder) = rest.pop()?.div_rem(top);
+            remainder.is_zero().then_some(())?;
+            rest.iter_mut().rev().zip(lower.iter().rev()).for_each(|(left, c)| *left -= c * &digit);
             quotient.push(digit);
         }
-        left.is_zero().then(|| Self::new(quotient.into_iter().rev()))
+        rest.iter().all(IBig::is_zero).then(|| Self::new(quotient.into_iter().rev()))
     }
 
     /// The product with `slope * k + offset`.
     pub(super) fn times(&self, (slope, offset): (i64, i64)) -> Self {
-        let coefficient = |i: usize| self.0.get(i).cloned().unwrap_or_default();
-        Self::new(
-            (0..=self.0.len())
-                .map(|i| coefficient(i) * offset + coefficient(i.wrapping_sub(1)) * slope),
-        )
+        let term =
+            |i: usize| self.coefficient(i) * offset + self.coefficient(i.wrapping_sub(1)) * slope;
+        Self::new((0..=self.0.len()).map(term))
+    }
+
+    /// The slope and the offset, if it may stand in [`Factored::linear`].
+    pub(crate) fn as_small_factor(&self) -> Option<(i64, i64)> {
+        let [offset, slope] = &self.0[..] else { return None };
+        slope.try_into().ok().zip(offset.try_into().ok()).filter(is_small_factor)
     }
 }
 
@@ -115,17 +223,6 @@ fn is_small_factor(&(slope, offset): &(i64, i64)) -> bool {
     (1..FACTOR_LIMIT).contains(&slope)
         && (1 - slope..FACTOR_LIMIT).contains(&offset)
         && slope.unsigned_abs().gcd(offset.unsigned_abs()) == 1
-}
-
-/// Whether the polynomial with these `residues` vanishes at `-offset / slope` modulo `2^61 - 1`.
-pub(super) fn may_vanish(residues: &[u64], (slope, offset): (i64, i64)) -> bool {
-    let root = u128::from((-offset).rem_euclid(CHECK_PRIME as i64) as u64);
-    let step = |(value, power): (u64, u64), &coefficient: &u64| {
-        let value =
-            reduce_check(u128::from(value) * root + u128::from(coefficient) * u128::from(power));
-        (value, reduce_check(u128::from(power) * slope as u128))
-    };
-    residues.iter().rev().fold((0, 1), step).0 == 0
 }
 
 /// `rest(k) * prod (slope * k + offset)`.
@@ -158,7 +255,7 @@ impl Factored {
         for prime in SEARCH_PRIMES {
             let candidates = if rest.0.len() < 2 { Vec::new() } else { rest.candidates(prime) };
             for factor in candidates {
-                while let Some(quotient) = rest.over(factor) {
+                while let Some(quotient) = rest.over(&Polynomial::new([factor.1, factor.0])) {
                     rest = quotient;
                     linear.push(factor);
                 }

@@ -8,16 +8,15 @@
 //! |sum_{k>=K} P(k)/Q(k) prod_{K<=j<k} R(j)/Q(j)|  <=  sum_i |p_i| i! / (1 - theta)^(i+1) / |q_0|
 //! ```
 
-use super::polynomial::may_vanish;
 use super::{Factored, Polynomial, Series};
 use crate::ball::Mag;
 use crate::error::{Error, Result};
-use dashu_base::{AbsOrd, UnsignedAbs};
+use dashu_base::UnsignedAbs;
 use dashu_int::{IBig, UBig};
-use ramalog_arith::limbs::CHECK_PRIME;
+use dashu_ratio::RBig;
 
 /// The highest degree of a user's polynomial.
-const MAX_DEGREE: usize = 256;
+pub(crate) const MAX_DEGREE: usize = 256;
 /// A user's series must have a bound from `k = 2^this` on.
 const MAX_LOG_START: u32 = 20;
 /// Its terms must at last fall by a factor below `1 - 2^-this`.
@@ -26,6 +25,7 @@ const MIN_LOG_FALL: usize = 12;
 /// `theta` and `|q_0|`, if the bound holds from `start`.
 fn contraction(q: Polynomial, r: Polynomial, start: u64) -> Option<(Mag, Mag)> {
     let (q, r) = (q.shifted(start), r.shifted(start));
+
     if q.iter().any(|c| c.is_zero() || c.sign() != q[0].sign()) {
         return None;
     }
@@ -64,7 +64,8 @@ impl Series {
                 "a polynomial of the series has a degree above {MAX_DEGREE}"
             )));
         }
-        check_convergence(&self.q.expanded(), &self.r.expanded())
+        let (q, r) = (self.q.expanded(), self.r.expanded());
+        check_rate(&self.p, &q, &r).and_then(|()| check_start(&q, &r))
     }
 
     /// The bound for `K = start`, without the scale, if it holds there. It holds for all large `K`.
@@ -80,37 +81,57 @@ impl Series {
     }
 }
 
-/// Refuses polynomials unless Q has no zero at `k >= 1` and the terms fall geometrically.
-fn check_convergence(q: &Polynomial, r: &Polynomial) -> Result<()> {
-    let Some(q_top) = q.coefficients().last() else {
+/// Refuses terms that do not fall geometrically, and gives their rate.
+fn check_rate(p: &Polynomial, q: &Polynomial, r: &Polynomial) -> Result<()> {
+    let degree = q.degree();
+    let (q_top, r_top) = (q.coefficient(degree), r.coefficient(degree));
+    let refuse = |cause: String| Err(Error::input(format!("the series {cause}")));
+    let (q_size, r_size) = (IBig::from(q_top.unsigned_abs()), IBig::from(r_top.unsigned_abs()));
+    let quotient = |a: &IBig, b: &IBig| RBig::from_parts_signed(a.clone(), b.clone()).to_f64_fast();
+    if q_top.is_zero() {
         return Err(Error::input("Q is zero"));
+    } else if r.degree() > degree {
+        let growth = r.degree() - degree;
+        return refuse(format!("is divergent: the ratio of its terms grows like k^{growth}"));
+    } else if (&q_size - &r_size) << MIN_LOG_FALL >= q_size {
+        return Ok(());
+    }
+    let needed = format!("they must fall by a factor below 1 - 2^-{MIN_LOG_FALL}");
+    if q_size != r_size {
+        // The bound on an irrational ratio has only some 25 bits.
+        let rate = (1e6 * quotient(&r_size, &q_size)).round() / 1e6;
+        let (verdict, rate) = match rate {
+            1.0 => ("is divergent or converges too slowly", "about 1".into()),
+            ..1.0 => ("converges too slowly", rate.to_string()),
+            ..1e9 => ("is divergent", rate.to_string()),
+            _ => ("is divergent", format!("{rate:.3e}")),
+        };
+        return refuse(format!(
+            "{verdict}: the ratio of its terms tends to {rate} in size; {needed}"
+        ));
+    }
+    // Gauss's test: if R/Q = ±(1 + a/k + ...), the product of those ratios is like k^a.
+    let second = |f: &Polynomial| {
+        RBig::from_parts_signed(
+            f.coefficient(degree.wrapping_sub(1)).clone(),
+            f.coefficient(degree).clone(),
+        )
     };
-    let r_top = r.coefficients().get(q.coefficients().len() - 1).cloned().unwrap_or_default();
-    if r.coefficients().len() > q.coefficients().len() || r_top.abs_cmp(q_top).is_gt() {
-        return Err(Error::input("the series is divergent: |R(k)/Q(k)| tends to more than 1"));
-    }
-    if IBig::from((q_top.unsigned_abs() - r_top.unsigned_abs()) << MIN_LOG_FALL)
-        .abs_cmp(q_top)
-        .is_lt()
-    {
-        let limit = format!("|R(k)/Q(k)| must tend to less than 1 - 2^-{MIN_LOG_FALL}");
-        return Err(Error::input(format!(
-            "the series is divergent or converges too slowly: {limit}"
-        )));
-    }
-    let start = (0..=MAX_LOG_START)
-        .map(|log| 1 << log)
-        .find(|&k| contraction(q.clone(), r.clone(), k).is_some());
-    let residues = q.residues(CHECK_PRIME);
-    let mut unsettled = 1..start.unwrap_or(1 << MAX_LOG_START);
-    if let Some(k) =
-        unsettled.find(|&k| may_vanish(&residues, (1, -(k as i64))) && q.at(k).is_zero())
-    {
+    let power = second(r) - second(q) + RBig::from(p.degree() as i64 - degree as i64);
+    let is_divergent = power >= -RBig::from(u8::from(q_top == r_top));
+    let verdict = if is_divergent { "is divergent" } else { "converges too slowly" };
+    refuse(format!("{verdict}: the size of its terms goes like k^({power}); {needed}"))
+}
+
+/// Refuses polynomials unless Q has no zero at `k >= 1` and the tail has a bound soon enough.
+fn check_start(q: &Polynomial, r: &Polynomial) -> Result<()> {
+    if let Some(k) = q.first_root(None) {
         return Err(Error::input(format!("Q has a zero at k = {k}")));
     }
-    let cause =
-        || format!("beyond k = 2^{MAX_LOG_START}, Q may still have a zero or the terms still grow");
-    start
-        .map(drop)
-        .ok_or_else(|| Error::input(format!("the series has no tail bound: {}", cause())))
+    match (0..=MAX_LOG_START).any(|log| contraction(q.clone(), r.clone(), 1 << log).is_some()) {
+        true => Ok(()),
+        false => Err(Error::input(format!(
+            "the series has no tail bound: beyond term 2^{MAX_LOG_START}, its terms may still grow"
+        ))),
+    }
 }

@@ -8,7 +8,7 @@ use crate::ball::{Arithmetic, Ball, EXACT_BITS, Interval};
 use crate::context::{Context, Event};
 use crate::error::Result;
 use crate::program::{Digits, Executor, Memory, Operand, Operation, Program, Ready, Real, Turn};
-use crate::series::{Harmonic, Sum};
+use crate::series::{Harmonic, Sum, append};
 use crate::storage::swap_file::Usage;
 use dashu_int::{IBig, UBig};
 use std::borrow::Cow;
@@ -129,16 +129,14 @@ impl Executor for Chunked {
         self.space.sum(sum, bits)
     }
 
-    fn harmonic(&self, &sums: &Harmonic) -> Result<[Real; 4]> {
-        let (len, first) = (sums.block_terms(), [1, 0, 1, 0].map(Real::from).into());
-        let append = &mut |index: u64, sum| {
-            let block = self
-                .space
-                .harmonic_block(sums, index * len + 1..sums.terms.min((index + 1) * len) + 1)?;
-            self.space.append(sum, block, sums.shift(index * len), sums.precision).map(Continue)
+    fn harmonic(&self, sums: &Harmonic) -> Result<Vec<Real>> {
+        let (len, first) = (sums.block_terms(), sums.start().into_iter().map(Real::from).collect());
+        let turn = &mut |index: u64, sum: Vec<Real>| {
+            let range = index * len + 1..sums.terms.min((index + 1) * len) + 1;
+            append(&sum, &self.space.harmonic_block(sums, range)?, sums.precision, true, self)
+                .map(Continue)
         };
-        let last = self.iterate(&format!("{sums:?}"), sums.terms.div_ceil(len), first, append)?;
-        Ok(std::array::from_fn(|index| last[index].clone()))
+        self.iterate(&format!("{sums:?}"), sums.terms.div_ceil(len), first, turn)
     }
 
     fn combine(&self, terms: &[(&Real, &IBig)], divisor: &UBig, places: u64) -> Result<Real> {

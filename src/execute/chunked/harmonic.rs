@@ -3,20 +3,23 @@
 use super::ball::ChunkedBall;
 use super::space::Space;
 use super::work::Work;
-use crate::ball::{Arithmetic, EXACT_BITS, Interval};
+use crate::ball::EXACT_BITS;
 use crate::error::Result;
 use crate::program::Real;
-use crate::series::Harmonic;
+use crate::series::{DualSeries, Harmonic, append};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
-/// A leaf has four numbers, so each has this share of the bits that one number may have.
-pub(super) const LEAF_SHARE: f64 = 0.6;
+/// Each number of a leaf has this share of the bits that one number may have.
+pub(super) fn leaf_share(sums: &Harmonic) -> f64 {
+    let has_r = sums.series.r.degree() > 0;
+    2.4 / (2 * sums.series.q.len() + usize::from(has_r)).max(4) as f64
+}
 
-/// The exact `t`, `t'`, `q` and `q'` of a range of terms, in memory.
+/// The exact node of a range of terms, in memory.
 #[derive(Serialize, Deserialize)]
 pub(super) struct HarmonicTerms {
-    sums: Harmonic,
+    series: DualSeries,
     range: Range<u64>,
 }
 
@@ -25,43 +28,23 @@ impl Work for HarmonicTerms {
     type Output = Vec<ChunkedBall>;
 
     fn run(self, space: &Space) -> Result<Vec<ChunkedBall>> {
-        let block = self.sums.block(self.range, &space.engine, &space.context)?;
+        let block = self.series.block(self.range, &space.engine, &space.context)?;
         block.into_iter().map(|ball| space.store(ball)).collect()
     }
 }
 
 impl Space {
-    /// The exact numbers of `range`.
-    pub(super) fn harmonic_block(&self, sums: Harmonic, range: Range<u64>) -> Result<Vec<Real>> {
+    /// The exact node of `range`.
+    pub(super) fn harmonic_block(&self, sums: &Harmonic, range: Range<u64>) -> Result<Vec<Real>> {
         let len = range.end - range.start;
-        if len as f64 * sums.growth() <= LEAF_SHARE * self.sizes.leaf_bits as f64 {
-            let block = self.perform(HarmonicTerms { sums, range })?;
+        if len == 1 || len as f64 * sums.growth() <= leaf_share(sums) * self.sizes.leaf_bits as f64
+        {
+            let block = self.perform(HarmonicTerms { series: sums.series.clone(), range })?;
             self.credit(sums.seconds(len, &self.context), 0.0);
             return Ok(block.into_iter().map(|ball| ball.into_real(0)).collect());
         }
         let halves = vec![range.start..range.start + len / 2, range.start + len / 2..range.end];
-        let mut halves = self.branches.run(halves, |half| self.harmonic_block(sums, half))?;
-        self.append(halves.remove(0), halves.remove(0), sums.shift(len / 2), EXACT_BITS)
-    }
-
-    /// `t = t1 q2 + 2^shift t2` and `q = q1 q2`, over dual numbers.
-    pub(super) fn append(
-        &self,
-        first: Vec<Real>,
-        later: Vec<Real>,
-        shift: u64,
-        bits: u64,
-    ) -> Result<Vec<Real>> {
-        self.map(true, 4, &|index| {
-            let mut sum = self.mul(&first[index], &later[2], bits)?;
-            if index % 2 == 1 {
-                sum = self.add(&sum, &self.mul(&first[index - 1], &later[3], bits)?, bits)?;
-            }
-            if index < 2 {
-                self.add(&sum, &later[index].clone().shifted(shift as i64), bits)
-            } else {
-                Ok(sum)
-            }
-        })
+        let halves = self.branches.run(halves, |half| self.harmonic_block(sums, half))?;
+        append(&halves[0], &halves[1], EXACT_BITS, true, self)
     }
 }

@@ -3,7 +3,7 @@
 //! All lengths are in bits.
 
 use super::digits::depth;
-use super::harmonic::LEAF_SHARE;
+use super::harmonic::leaf_share;
 
 use super::sizes::Sizes;
 use crate::context::Context;
@@ -223,7 +223,7 @@ impl<'a> Model<'a> {
             }
             Operation::Call(algorithm) => {
                 let outline = algorithm.outline(step.bits);
-                outline.harmonic.inspect(|sums| self.harmonic(sums));
+                outline.harmonic.as_ref().inspect(|sums| self.harmonic(sums));
                 if outline.products > 0.0 {
                     self.repeat(outline.products, |model| {
                         model.product(n, n, (outline.held + 2) as f64 * n)
@@ -334,13 +334,18 @@ impl<'a> Model<'a> {
 
     fn harmonic(&mut self, sums: &Harmonic) {
         let (n, mut terms) = (sums.precision as f64, sums.block_terms() as f64);
+        let parts = sums.series.q.len().max(2) as f64;
         let append = |model: &mut Self, a: f64, b: f64| {
-            model.repeat(6.0, |model| model.product(a, b, 10.0 * n));
-            model.pass(8.0 * a, 5.0 * a, 10.0 * n);
+            model.repeat(7.0 * sums.products_per_level(), |model| {
+                model.product(a, b, 5.0 * parts * n)
+            });
+            model.pass(4.0 * parts * a, 2.5 * parts * a, 5.0 * parts * n);
         };
         self.repeat(sums.terms as f64 / terms, |model| {
             append(model, n, terms * sums.growth());
-            while terms * sums.growth() > LEAF_SHARE * model.sizes.leaf_bits as f64 {
+            while terms > 1.0
+                && terms * sums.growth() > leaf_share(sums) * model.sizes.leaf_bits as f64
+            {
                 terms /= 2.0;
                 append(model, terms * sums.growth(), terms * sums.growth());
                 model.times *= 2.0;

@@ -10,7 +10,7 @@ use crate::elementary::{Function, Mean, OfBall};
 use crate::error::{ErrorKind, Result};
 use crate::formula::{Constant, KnownSeries};
 use crate::program::{Algorithm, Digits, Executor, Memory, Real};
-use crate::series::{Harmonic, Series};
+use crate::series::{DualSeries, Harmonic, Polynomial, Series};
 use crate::storage::swap_file::{Medium, SwapFile, locked};
 use dashu_ratio::RBig;
 use ramalog_arith::Nat;
@@ -310,9 +310,11 @@ fn functions_enclose_their_values_in_memory() {
     let [value, truth] = [(on as &dyn Executor, 30_000), (memory, 30_100)]
         .map(|(on, bits)| Mean { spread: 1000 }.run(&[&a, &b], bits, 1, on).unwrap());
     assert_encloses(on, &value, truth.outer(), 30_000);
-    let sums = Harmonic::new(12, 40_000);
+    let [p, q, slope, r] = [[1, 0], [0, 4], [4, 0], [-1, -3]].map(Polynomial::new);
+    let series = DualSeries { p, q: vec![q, slope], r };
+    let sums = Harmonic { series, constant: 1, terms: 9000, precision: 40_100, key: 0 };
     let ratio = |on: &dyn Executor| {
-        on.harmonic(&sums).and_then(|[t, slope, ..]| on.over(&slope, &t, 40_100)).unwrap()
+        on.harmonic(&sums).and_then(|node| on.over(&node[1], &node[0], 40_100)).unwrap()
     };
     assert_encloses(on, &ratio(on), ratio(memory).outer(), 39_990);
 }
