@@ -26,6 +26,7 @@ mod api;
 mod ball;
 #[cfg(feature = "cli")]
 pub mod cli;
+mod complex;
 mod constants;
 mod context;
 mod cost;

@@ -1,69 +1,180 @@
 //! From an expression to its value on any [`Reals`], part by part from the inside.
 
+use super::sums;
 use super::tree::{Expr, Part, Term};
-use crate::error::Result;
-use crate::functions::Reals;
+use crate::complex::Complex;
+use crate::error::{Error, ErrorKind, Result};
 use crate::functions::logarithm::with_joined_logs;
+use crate::functions::{Reals, Symbol};
 use crate::graph::Id;
-
 use std::collections::HashMap;
 use std::sync::Arc;
 
+/// A part whose operands are being computed.
+struct Frame<'a> {
+    part: &'a Arc<Part>,
+    /// Whether its functions go on beyond their real domains.
+    is_complex: bool,
+    /// Those of a sum over an index are its expansion.
+    operands: &'a [(Expr, bool)],
+    done: usize,
+}
+
+impl<'a> Frame<'a> {
+    fn new(Expr(part): &'a Expr, is_complex: bool, on: &mut dyn Reals) -> Result<Self> {
+        let is_complex = is_complex
+            || match &part.term {
+                Term::Complex => true,
+                Term::Projection(_) => part.term.is_real(),
+                _ => part.operands.first().is_some_and(|(z, _)| z.is_complex()),
+            };
+        let operands = match &part.term {
+            Term::Over(over) => std::slice::from_ref(sums::expansion(part, over, is_complex, on)?),
+            _ => &part.operands,
+        };
+        Ok(Self { part, is_complex, operands, done: 0 })
+    }
+}
+
 impl Expr {
-    /// The value, or a refusal that names the place.
+    /// The real value, or a refusal that names the place.
     pub(crate) fn add_to(&self, on: &mut dyn Reals) -> Result<Id> {
-        let mut done = HashMap::<*const Part, Id>::new();
-        let mut open = vec![(&self.0, 0)];
-        while let Some((part, next)) = open.pop() {
-            match part.operands.get(next) {
-                Some((Self(operand), _)) => {
-                    open.push((part, next + 1));
-                    if !done.contains_key(&Arc::as_ptr(operand)) {
-                        open.push((operand, 0));
-                    }
-                }
-                None => {
-                    let operands = part.operands.iter().map(|(x, _)| done[&Arc::as_ptr(&x.0)]);
-                    let id = part.add_to(on, &operands.collect::<Vec<_>>())?;
-                    done.insert(Arc::as_ptr(part), id);
-                }
-            }
+        if self.is_complex() {
+            return Err(Error::input("the value is complex; take its re, im, abs or arg"));
         }
-        Ok(done[&Arc::as_ptr(&self.0)])
+        self.value_on(on, false).map(|z| z.re)
+    }
+
+    /// The value, which may be taken as complex.
+    pub(crate) fn value_on(&self, on: &mut dyn Reals, is_complex: bool) -> Result<Complex> {
+        let mut open = Vec::with_capacity(8);
+        self.walk(on, is_complex || self.is_complex(), &mut open).map_err(|error| {
+            open.iter().rev().fold(error, |error, frame| match &frame.part.term {
+                Term::At(term) if error.kind() == ErrorKind::Input => error.about(term),
+                _ => error,
+            })
+        })
+    }
+
+    /// After an error, `open` holds the parts around its place.
+    fn walk<'a>(
+        &'a self,
+        on: &mut dyn Reals,
+        is_complex: bool,
+        open: &mut Vec<Frame<'a>>,
+    ) -> Result<Complex> {
+        let (mut shared, mut values) = (HashMap::new(), Vec::with_capacity(8));
+        let key = |part: &Arc<Part>, is_complex| {
+            (Arc::strong_count(part) > 1 && !part.operands.is_empty())
+                .then(|| (Arc::as_ptr(part), is_complex))
+        };
+        open.push(Frame::new(self, is_complex, on)?);
+        while let Some(frame) = open.last_mut() {
+            if let Some((operand, _)) = frame.operands.get(frame.done) {
+                frame.done += 1;
+                let next = Frame::new(operand, frame.is_complex, on)?;
+                match key(next.part, next.is_complex).and_then(|key| shared.get(&key)) {
+                    Some(&value) => values.push(value),
+                    None => open.push(next),
+                }
+                continue;
+            }
+            let first = values.len() - frame.operands.len();
+            let value = frame.part.value_on(on, &values[first..], frame.is_complex)?;
+            values.truncate(first);
+            values.push(value);
+            let key = key(frame.part, frame.is_complex);
+            open.pop();
+            shared.extend(key.filter(|_| !open.is_empty()).zip(Some(value)));
+        }
+        Ok(values[0])
     }
 }
 
 impl Part {
-    fn add_to(&self, on: &mut dyn Reals, operands: &[Id]) -> Result<Id> {
+    fn value_on(
+        &self,
+        on: &mut dyn Reals,
+        operands: &[Complex],
+        is_complex: bool,
+    ) -> Result<Complex> {
         if let Some(graph) = on.graph() {
             graph.start_part();
         }
         let signs = self.operands.iter().map(|&(_, is_inverted)| if is_inverted { -1 } else { 1 });
-        let signed = signs.zip(operands.iter().copied());
-        let id = match &self.term {
-            Term::Exact(x) => return on.literal(x.clone()),
-            Term::Enclosure(ball) => return on.exactly()?.enclosure(ball.clone()),
-            Term::Series(series) => on.exactly()?.series(series.clone()),
-            Term::Sum => {
-                let sum = on.weighted_sum(&Vec::from_iter(signed), 1);
-                sum.and_then(|sum| on.graph().map_or(Ok(sum), |graph| with_joined_logs(graph, sum)))
+        let (signed, reals) = (signs.zip(operands.iter().copied()), operands.iter().map(|z| z.re));
+        let is_real = operands.iter().all(|z| z.im.is_none());
+        let value = match &self.term {
+            Term::Exact(x) => return on.literal(x.clone()).map(Complex::from),
+            Term::Enclosure(ball) => {
+                return on.exactly()?.enclosure(ball.clone()).map(Complex::from);
             }
+            Term::I => return Complex::i(on),
+            Term::Complex | Term::Over(_) | Term::At(_) => return Ok(operands[0]),
+            Term::Variable(_) => Err(Error::input("the index of a sum is used outside it")),
+            Term::Series(series) => on.exactly()?.series(series.clone()).map(Complex::from),
+            Term::Loop(algorithm) => {
+                on.exactly()?.run_loop(algorithm.clone(), &Vec::from_iter(reals)).map(Complex::from)
+            }
+            Term::Sum if is_real => {
+                let sum =
+                    on.weighted_sum(&Vec::from_iter(signed.map(|(sign, z)| (sign, z.re))), 1)?;
+                on.graph().map_or(Ok(sum), |graph| with_joined_logs(graph, sum)).map(Complex::from)
+            }
+            Term::Sum => Complex::sum(on, &Vec::from_iter(signed)),
             Term::Product => {
-                if let Some(graph) = on.graph() {
-                    for ((divisor, _), &x) in self.operands.iter().zip(operands).filter(|it| it.0.1)
-                    {
-                        graph
-                            .require_divisor(x)
-                            .map_err(|error| divisor.0.place.blame(error, None))?;
-                    }
-                }
-                on.power_product(&Vec::from_iter(signed.map(|(sign, x)| (x, sign))), 1)
+                self.check_divisors(on, operands)?;
+                product(on, signed)
             }
-            Term::Call(symbol) => symbol.define(on, operands),
+            Term::Projection(projection) => projection.of(on, operands[0]),
+            Term::Call(symbol) if is_complex => Complex::call(on, symbol, operands),
+            Term::Call(symbol) => match *operands {
+                [x] => symbol.define(on, &[x.re]),
+                _ => symbol.define(on, &Vec::from_iter(reals)),
+            }
+            .map(Complex::from)
+            .map_err(|error| with_hint(error, on, symbol, operands)),
         };
-        let Some(graph) = on.graph() else { return id };
+        let Some(graph) = on.graph() else { return value };
         let function = if let Term::Call(symbol) = self.term { Some(symbol.name()) } else { None };
-        id.and_then(|id| graph.recognise_rational(id))
+        value
+            .and_then(|z| Ok(Complex { re: graph.recognise_rational(z.re)?, ..z }))
             .map_err(|error| self.place.blame(error, function))
+    }
+
+    /// Refuses a real divisor of zero at its own place.
+    fn check_divisors(&self, on: &mut dyn Reals, operands: &[Complex]) -> Result<()> {
+        let Some(graph) = on.graph() else { return Ok(()) };
+        for ((divisor, _), z) in
+            self.operands.iter().zip(operands).filter(|(it, z)| it.1 && z.im.is_none())
+        {
+            graph.require_divisor(z.re).map_err(|error| divisor.0.place.blame(error, None))?;
+        }
+        Ok(())
+    }
+}
+
+/// The product of `z^sign`. The real factors go together.
+fn product(
+    on: &mut dyn Reals,
+    factors: impl Iterator<Item = (i64, Complex)> + Clone,
+) -> Result<Complex> {
+    let reals = factors.clone().filter(|(_, z)| z.im.is_none()).map(|(sign, z)| (z.re, sign));
+    let real = match &Vec::from_iter(reals)[..] {
+        [] => crate::graph::ONE,
+        &[(x, 1)] => x,
+        reals => on.power_product(reals, 1)?,
+    };
+    factors.filter(|(_, z)| z.im.is_some()).try_fold(Complex::from(real), |all, (sign, z)| {
+        if sign < 0 { all.div(on, z) } else { all.mul(on, z) }
+    })
+}
+
+/// Adds to a refusal that the function has a complex value there, if it has.
+fn with_hint(error: Error, on: &mut dyn Reals, function: &Symbol, operands: &[Complex]) -> Error {
+    let is_refusal = on.graph().is_some() && error.kind() == ErrorKind::Input;
+    match is_refusal && Complex::call(on, function, operands).is_ok_and(|z| z.im.is_some()) {
+        true => Error::input(format!("{error}; for a complex value, use --complex or add 0i")),
+        false => error,
     }
 }

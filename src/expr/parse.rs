@@ -1,12 +1,15 @@
 //! From text to an expression, by operator precedence. The stack is explicit, so no text overflows it.
 //!
-//! From the loosest: `+ -`, `* /`, a sign, `^` (which groups to the right), and postfix `!` and `deg`.
+//! From the loosest: `+ -`, `* / %`, a sign, `^` (which groups to the right), and postfix `!`, `deg` and superscripts.
 
+pub(super) use super::names::find;
+use super::names::{self, OVER, callee, unknown};
 use super::place::{Place, shortened};
-use super::tokens::{Token, first_token};
-use super::tree::{Expr, Term};
+use super::sums;
+use super::tokens::{ONLY_ROUND, Token, first_token};
+use super::tree::{Expr, Term, Variable};
 use crate::error::{Error, Result};
-use crate::functions::{self, Symbol};
+use crate::functions;
 use crate::number::{self, Exact, NO_NUMBER};
 use std::str::FromStr;
 use std::sync::Arc;
@@ -21,9 +24,34 @@ enum Pending<'a> {
     /// An operator, after its left operand.
     Binary(char, Expr),
     Minus,
-    /// A bracket: the function before it if there is one, and the arguments so far.
-    Bracket(Option<&'a str>, Vec<Expr>),
+    Bracket(Bracket<'a>),
 }
+
+#[derive(Default)]
+struct Bracket<'a> {
+    /// The function before it.
+    name: Option<&'a str>,
+    is_square: bool,
+    /// The index of a sum or a product.
+    variable: Option<Variable>,
+    /// Whether that has no last index.
+    is_infinite: bool,
+    /// Those so far.
+    arguments: Vec<Expr>,
+}
+
+impl Bracket<'_> {
+    /// Whether the bounds of a sum or a product have been read.
+    fn awaits_term(&self) -> bool {
+        self.variable.is_some() && self.arguments.len() + usize::from(self.is_infinite) == 2
+    }
+}
+
+/// The values of names that the caller defines.
+type Names<'a> = &'a dyn Fn(&str) -> Option<Expr>;
+
+const SUM_SYNTAX: &str =
+    "write sum(k=first,last,term), suminf(k=first,term) or prod(k=first,last,term)";
 
 impl Pending<'_> {
     fn precedence(&self) -> u8 {
@@ -38,7 +66,7 @@ impl Pending<'_> {
 fn precedence(op: char) -> u8 {
     match op {
         '+' | '-' => 1,
-        '*' | '/' => 2,
+        '*' | '/' | '%' => 2,
         _ => 4,
     }
 }
@@ -53,10 +81,45 @@ pub(super) fn as_number(text: &str) -> Result<Option<Exact>> {
 }
 
 pub(super) fn parse(text: &Arc<str>) -> Result<Expr> {
+    parse_with(text, &|_| None)
+}
+
+fn parse_with(text: &Arc<str>, names: Names<'_>) -> Result<Expr> {
     let _guard = ramalog_arith::FloatGuard::new();
-    let mut parser =
-        Parser { text, start: 0, end: 0, tokens: 0, stack: Vec::new(), last_call: None };
+    let (stack, scope) = Default::default();
+    let mut parser = Parser {
+        text,
+        names,
+        start: 0,
+        end: 0,
+        tokens: 0,
+        stack,
+        scope,
+        last_call: None,
+        has_arccot: false,
+    };
     parser.expression().map_err(|error| error.about(format_args!("'{}'", shortened(text))))
+}
+
+impl Expr {
+    /// Reads an expression in which `names` gives the values of further names. They hide those of constants.
+    ///
+    /// ```
+    /// use ramalog::Expr;
+    ///
+    /// let x: Expr = "1 + sqrt(2)".parse()?;
+    /// let square = Expr::parse_with("x*x", |name| (name == "x").then(|| x.clone()))?;
+    /// assert_eq!(square.to_string(), "(1+sqrt(2))*(1+sqrt(2))");
+    /// # Ok::<(), ramalog::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails for a syntax error or an unknown name, and shows its place.
+    pub fn parse_with(text: &str, names: impl Fn(&str) -> Option<Self>) -> Result<Self> {
+        let text = text.trim();
+        as_number(text)?.map_or_else(|| parse_with(&text.into(), &names), |x| Ok(Self::number(x)))
+    }
 }
 
 /// Fails for a syntax error or an unknown name, and shows its place.
@@ -64,13 +127,13 @@ impl FromStr for Expr {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let text = text.trim();
-        as_number(text)?.map_or_else(|| parse(&text.into()), |x| Ok(Self::number(x)))
+        Self::parse_with(text, |_| None)
     }
 }
 
 struct Parser<'a> {
     text: &'a Arc<str>,
+    names: Names<'a>,
     /// The offsets of the last token.
     start: usize,
     end: usize,
@@ -79,6 +142,10 @@ struct Parser<'a> {
     stack: Vec<(Pending<'a>, usize)>,
     /// The function that was last closed, and the offset of its closing bracket.
     last_call: Option<(&'a str, usize)>,
+    /// The indices of the sums whose terms are open.
+    scope: Vec<Variable>,
+    /// Whether a term `c[x]` has been read, after which `[x]` may stand alone.
+    has_arccot: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -133,12 +200,24 @@ impl<'a> Parser<'a> {
                     self.check_degrees(before)?;
                     x * Expr::named("pi", []) / 180
                 }
-                Token::Op(op @ ('+' | '-' | '*' | '/' | '^')) => {
+                Token::Superscript(n) => {
+                    if self.rest().starts_with('^') {
+                        return Err(
+                            self.error(self.start, "a power of a power is ambiguous; add brackets")
+                        );
+                    }
+                    x.pow(Expr::number(n)).at(self.place(self.start))
+                }
+                Token::Op('[') if self.text[before..].starts_with(|c: char| c.is_ascii_digit()) => {
+                    self.has_arccot = true;
+                    self.reduce(x, precedence('*')) * self.arccot()?
+                }
+                Token::Op(op @ ('+' | '-' | '*' | '/' | '%' | '^')) => {
                     let left = self.reduce(x, precedence(op) + u8::from(op == '^'));
                     self.push(Pending::Binary(op, left), self.start)?;
                     self.operand()?
                 }
-                Token::Op(op @ (',' | ')')) => {
+                Token::Op(op @ (',' | ')' | ']')) => {
                     let x = self.reduce(x, 1);
                     self.after_argument(x, op)?
                 }
@@ -159,10 +238,15 @@ impl<'a> Parser<'a> {
         let [left, right] = [before..self.start, self.start..self.end]
             .map(|span| shortened(self.text[span].trim()));
         let hint = match token {
-            Token::Op('(') if left.eq_ignore_ascii_case("e") => {
+            Token::Op('[') if !names::is_known(&left) => return self.error(self.start, ONLY_ROUND),
+            Token::Op('=') => {
+                return self
+                    .error(self.start, format!("= stands only after an index; {SUM_SYNTAX}"));
+            }
+            Token::Op('(' | '[') if left.eq_ignore_ascii_case("e") => {
                 "write exp(x) for the exponential, or e*(x) for a product".into()
             }
-            Token::Op('(') if functions::named(&left).next().is_some() => {
+            Token::Op('(' | '[') if functions::named(&left).next().is_some() => {
                 format!(
                     "{left} is a constant and takes no argument; write {left}*(x) for a product"
                 )
@@ -170,7 +254,7 @@ impl<'a> Parser<'a> {
             Token::Number(_) if left.starts_with(|c: char| c.is_ascii_digit()) => {
                 "write one number without blanks, or put an operator between two".into()
             }
-            Token::Name(name) if functions::named(name).next().is_none() => {
+            Token::Name(name) if !names::is_known(name) && self.defined(name).is_none() => {
                 return self.error(self.start, unknown(name));
             }
             _ => format!("write {left}*{right} for a product"),
@@ -214,33 +298,130 @@ impl<'a> Parser<'a> {
         Err(self.error(self.start, cause))
     }
 
+    /// The value of an index in scope, or of a name that the caller defines.
+    fn defined(&self, name: &str) -> Option<Expr> {
+        let variable = self.scope.iter().rfind(|it| it.name() == name);
+        variable.map(|it| Expr::of(Term::Variable(it.clone()), [])).or_else(|| (self.names)(name))
+    }
+
+    /// Takes `sign` if it comes next.
+    fn takes(&mut self, sign: char) -> Result<bool> {
+        Ok(self.rest().starts_with(sign) && self.next().map(|_| true)?)
+    }
+
+    /// `atan(1/x)`, from the `x]` of a term `c[x]` of a Machin-like formula.
+    fn arccot(&mut self) -> Result<Expr> {
+        let (offset, rest) = (self.start, &self.text[self.end..]);
+        let inner = rest
+            .split(|c: char| !c.is_ascii_digit() && !"/ ".contains(c))
+            .next()
+            .unwrap_or_default();
+        let x = number::parse(inner.trim())
+            .ok()
+            .filter(|x| !x.is_zero() && rest[inner.len()..].starts_with(']'));
+        self.end += inner.len();
+        let x = x.ok_or_else(|| self.error(offset, ONLY_ROUND))?;
+        self.next().map(|_| Expr::number(x.reciprocal()).atan().at(self.place(offset)))
+    }
+
     /// The next number or constant, after any signs and opening brackets.
     fn operand(&mut self) -> Result<Expr> {
         loop {
             let (token, offset) = (self.next()?, self.start);
             match token {
                 Token::Number(x) => return Ok(Expr::number(x).at(self.place(offset))),
+                Token::Imaginary(x) => return self.imaginary(x),
                 Token::Op('+') => {}
                 Token::Op('-') => self.push(Pending::Minus, offset)?,
-                Token::Op('(') => self.push(Pending::Bracket(None, Vec::new()), offset)?,
+                Token::Op('(') => self.push(Pending::Bracket(Bracket::default()), offset)?,
+                Token::Op('[') if self.has_arccot => return self.arccot(),
+                Token::Op('[') => return Err(self.error(offset, ONLY_ROUND)),
                 Token::Name(name) => {
-                    let Some(symbol) = functions::named(name).next() else {
-                        return Err(self.error(offset, unknown(name)));
-                    };
-                    if symbol.arity() == 0 {
-                        return Ok(Expr::of_symbol(symbol, []).at(self.place(offset)));
-                    } else if !matches!(self.next()?, Token::Op('(')) {
-                        return Err(self.error(
-                            offset,
-                            format!("a function needs brackets, as in {symbol:?}"),
-                        ));
+                    if let Some(value) = self.named(name, offset)? {
+                        return Ok(value);
                     }
-                    self.push(Pending::Bracket(Some(name), Vec::new()), offset)?;
                 }
                 Token::End if self.tokens == 1 => return Err(Error::input(NO_NUMBER)),
                 _ => return Err(self.error(offset, "a number, a name or a bracket is missing")),
             }
         }
+    }
+
+    /// The number `x i` that was just read.
+    fn imaginary(&self, x: Exact) -> Result<Expr> {
+        let (text, (factor, unit)) =
+            (self.text, self.text[self.start..self.end].split_at(self.end - self.start - 1));
+        let is_in_fraction = text[..self.start]
+            .trim_end()
+            .strip_suffix('/')
+            .is_some_and(|it| it.trim_end().ends_with(|c: char| c.is_ascii_digit()));
+        let cause = if self.defined(unit).is_some() {
+            format!(
+                "this is ambiguous, since {unit} is defined; write {}*{unit} for a product",
+                shortened(factor)
+            )
+        } else if is_in_fraction {
+            format!("a/b{unit} is ambiguous; write a/b*i or a/(b{unit})")
+        } else {
+            return Ok((Expr::number(x) * Expr::i()).at(self.place(self.start)));
+        };
+        Err(self.error(self.start, cause))
+    }
+
+    /// The value of a name, or none if it opens a bracket.
+    fn named(&mut self, name: &'a str, offset: usize) -> Result<Option<Expr>> {
+        let symbol = functions::named(name).next();
+        let is_constant =
+            symbol.is_some_and(|it| it.arity() == 0) || name.eq_ignore_ascii_case("i");
+        let opens = self.rest().starts_with(['(', '[']);
+        if let Some(value) =
+            self.defined(name).filter(|_| is_constant || !opens || !names::is_known(name))
+        {
+            return Ok(Some(value));
+        } else if is_constant {
+            if self.rest().strip_prefix('(').is_some_and(|rest| rest.trim_start().starts_with(')'))
+            {
+                self.next().and_then(|_| self.next())?;
+            }
+            return Ok(Some(
+                symbol.map_or_else(Expr::i, |it| Expr::of_symbol(it, [])).at(self.place(offset)),
+            ));
+        } else if !names::is_known(name) {
+            return Err(self.error(offset, unknown(name)));
+        }
+        let is_over = OVER.iter().any(|own| own.eq_ignore_ascii_case(name));
+        if !opens {
+            let example = symbol.map_or_else(|| format!("{name}(z)"), |it| format!("{it:?}"));
+            let cause = if is_over {
+                SUM_SYNTAX.into()
+            } else {
+                format!("a function needs brackets, as in {example}")
+            };
+            return Err(self.error(offset, cause));
+        }
+        let is_square = matches!(self.next()?, Token::Op('['));
+        let mut bracket = Bracket { name: Some(name), is_square, ..Bracket::default() };
+        if is_over {
+            let (Token::Name(index), true) = (self.next()?, self.takes('=')?) else {
+                return Err(self.error(offset, SUM_SYNTAX));
+            };
+            bracket.variable = Some(Variable(Arc::new(String::from(index).into())));
+            bracket.is_infinite = name.eq_ignore_ascii_case("suminf");
+        }
+        self.push(Pending::Bracket(bracket), offset).map(|()| None)
+    }
+
+    /// Takes `inf,` as the last index, in any of its spellings.
+    fn takes_infinity(&mut self) -> Result<bool> {
+        let word = self.rest().trim_start_matches('+').trim_start();
+        let ends = |name: &str| {
+            word.split_at_checked(name.len()).is_some_and(|(start, rest)| {
+                start.eq_ignore_ascii_case(name) && rest.trim_start().starts_with(',')
+            })
+        };
+        let is_infinite = ["inf", "infinity", "oo", "∞"].into_iter().any(ends);
+        while is_infinite && !matches!(self.next()?, Token::Op(',')) {}
+        Ok(is_infinite)
     }
 
     /// Pops the operators of at least this precedence, and applies them with `x` as the last operand.
@@ -250,6 +431,7 @@ impl<'a> Parser<'a> {
         {
             x = match pending {
                 Pending::Binary('^', left) => Expr::named("pow", [left, x]).at(self.place(offset)),
+                Pending::Binary('%', left) => Expr::named("mod", [left, x]).at(self.place(offset)),
                 Pending::Binary(op @ ('+' | '-'), left) => left.joined(Term::Sum, x, op == '-'),
                 Pending::Binary(op, left) => left.joined(Term::Product, x, op == '/'),
                 _ => (-x).at(self.place(offset)),
@@ -260,52 +442,63 @@ impl<'a> Parser<'a> {
 
     /// The current operand after `x` and a comma or a closing bracket.
     fn after_argument(&mut self, x: Expr, op: char) -> Result<Expr> {
-        match (self.stack.pop(), op) {
-            (Some((Pending::Bracket(None, _), _)), ')') => Ok(x),
-            (Some((Pending::Bracket(Some(name), mut arguments), offset)), _) => {
-                arguments.push(x);
-                if op == ',' {
-                    self.check_comma(name)?;
-                    self.push(Pending::Bracket(Some(name), arguments), offset)?;
-                    return self.operand();
-                }
-                let symbol =
-                    find(name, arguments.len()).map_err(|cause| self.error(offset, cause))?;
-                self.last_call = Some((name, self.start));
-                Ok(Expr::of_symbol(symbol, arguments).at(self.place(offset)))
+        let (name, mut bracket, offset) = match (self.stack.pop(), op) {
+            (Some((Pending::Bracket(bracket), _)), ')' | ']')
+                if bracket.is_square != (op == ']') =>
+            {
+                return Err(
+                    self.error(self.start, "this bracket does not match the one that is open")
+                );
             }
-            (_, ')') => Err(self.error(self.start, "this bracket was not opened")),
-            _ => Err(self.error(
-                self.start,
-                "a comma only separates a function's arguments; write a decimal point",
-            )),
+            (Some((Pending::Bracket(Bracket { name: None, .. }), _)), ')') => return Ok(x),
+            (Some((Pending::Bracket(it @ Bracket { name: Some(name), .. }), offset)), _) => {
+                (name, it, offset)
+            }
+            (_, ')' | ']') => return Err(self.error(self.start, "this bracket was not opened")),
+            _ => {
+                let cause = "a comma only separates a function's arguments; write a decimal point";
+                return Err(self.error(self.start, cause));
+            }
+        };
+        if bracket.variable.is_some() && bracket.awaits_term() == (op == ',') {
+            return Err(self.error(offset, SUM_SYNTAX));
         }
-    }
-}
-
-/// The symbol with this name and arity, or why there is none.
-pub(crate) fn find(name: &str, arity: usize) -> Result<&'static Symbol, String> {
-    let mut named = functions::named(name);
-    named.clone().find(|symbol| symbol.arity() == arity).ok_or_else(|| match named.next() {
-        Some(symbol) => format!("the number of arguments is wrong; write {symbol:?}"),
-        None => unknown(name),
-    })
-}
-
-fn unknown(name: &str) -> String {
-    let in_bc = [("l", "log"), ("s", "sin"), ("c", "cos"), ("a", "atan")];
-    if let Some((_, ours)) = in_bc.iter().find(|(theirs, _)| *theirs == name) {
-        return format!("'{name}' is not a known name; for bc's {name}(x) write {ours}(x)");
-    }
-    let is_prefix =
-        |own: &&str| name.len() > own.len() && name[..own.len()].eq_ignore_ascii_case(own);
-    let functions = functions::symbols().filter(|symbol| symbol.arity() == 1).map(Symbol::name);
-    let function =
-        functions.filter(|_| name.is_ascii()).filter(is_prefix).max_by_key(|own| own.len());
-    match function.map(|own| (own, &name[own.len()..])) {
-        Some((own, rest)) if rest.bytes().all(|c| c.is_ascii_digit()) => {
-            format!("a function needs brackets, as in {own}({})", shortened(rest))
+        bracket.arguments.push(x);
+        if op != ',' {
+            self.last_call = Some((name, self.start));
+            let value = self.closed(name, bracket).map_err(|cause| self.error(offset, cause))?;
+            return Ok(value.at(self.place(offset)));
         }
-        _ => format!("'{}' is not a number, nor a known function or constant", shortened(name)),
+        self.check_comma(name)?;
+        if let Some(variable) = bracket.variable.clone() {
+            bracket.is_infinite |= !bracket.awaits_term() && self.takes_infinity()?;
+            self.scope.extend(bracket.awaits_term().then_some(variable));
+            if self.scope.len() > sums::MAX_NESTING.into() {
+                return Err(self.error(offset, sums::too_deep()));
+            }
+        }
+        self.push(Pending::Bracket(bracket), offset)?;
+        self.operand()
+    }
+
+    /// The call, sum or product whose bracket has just been closed.
+    fn closed(&mut self, name: &str, bracket: Bracket<'_>) -> Result<Expr, String> {
+        let (Bracket { is_square, variable, is_infinite, mut arguments, .. }, is) =
+            (bracket, |own: &str| name.eq_ignore_ascii_case(own));
+        if let Some(variable) = variable {
+            self.scope.pop();
+            arguments.rotate_right(1);
+            return match is("prod") && is_infinite {
+                true => Err("a product needs a last index".into()),
+                false => Ok(Expr::of(Term::over(variable, is("prod")), arguments)),
+            };
+        }
+        // Mathematica has the base, the abscissa and the branch first.
+        let is_pair = is_square && arguments.len() == 2;
+        if is_pair && ["log", "arctan", "lambertw", "productlog"].into_iter().any(is) {
+            arguments.reverse();
+        }
+        let name = if is_pair && is("arctan") { "atan2" } else { name };
+        Ok(Expr::of(callee(name, arguments.len())?, arguments))
     }
 }

@@ -2,12 +2,14 @@
 
 use super::place::Place;
 use crate::ball::Ball;
+use crate::complex::Projection;
 use crate::functions::{Symbol, symbol};
 use crate::number::{Exact, single_thread};
+use crate::program::Algorithm;
 use crate::series::Series;
 use std::collections::HashSet;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// What a part takes, with its node and its steps (measured on sums of 20,000 to 200,000 terms).
 pub(crate) const BYTES_PER_PART: u64 = 1100;
@@ -18,7 +20,7 @@ const MAX_WRITTEN_PARTS: u64 = 1000;
 /// The same for a longer number.
 const MAX_WRITTEN_BITS: u64 = 1 << 15;
 
-/// A real number given by a formula: numbers, constants and functions, joined by `+ - * /`.
+/// A number given by a formula: numbers, constants, functions and sums, joined by `+ - * /`.
 ///
 /// It is accepted wherever an argument is. Building one computes nothing and cannot fail; the call
 /// that takes it checks the domains. Clones are cheap, and equal parts are computed once.
@@ -44,6 +46,56 @@ pub(crate) enum Term {
     Sum,
     Product,
     Call(&'static Symbol),
+    /// The imaginary unit.
+    I,
+    Projection(Projection),
+    /// Its operand, taken as complex.
+    Complex,
+    Variable(Variable),
+    /// A sum or a product. Its operands are the term, the first index, and the last unless there is none.
+    Over(Arc<Over>),
+    /// One term of such a sum, and what messages call it.
+    At(Arc<str>),
+    /// A loop over many terms.
+    Loop(Arc<dyn Algorithm>),
+}
+
+/// The index of a sum or a product. It is known by its address, and has a name only for text.
+#[derive(Clone, Default)]
+pub(crate) struct Variable(pub(super) Arc<OnceLock<String>>);
+
+impl PartialEq for Variable {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Variable {
+    pub(super) fn name(&self) -> &str {
+        self.0.get().map_or("k", |name| name)
+    }
+}
+
+pub(crate) struct Over {
+    pub(super) variable: Variable,
+    pub(super) is_product: bool,
+    /// The same value without the variable, once that is found: as a real value, and as a complex one.
+    pub(super) expansions: [OnceLock<(Expr, bool)>; 2],
+}
+
+impl Term {
+    pub(super) fn over(variable: Variable, is_product: bool) -> Self {
+        Self::Over(Arc::new(Over { variable, is_product, expansions: Default::default() }))
+    }
+
+    /// Whether its value is real whatever its operand.
+    pub(super) fn is_real(&self) -> bool {
+        match self {
+            Self::Projection(projection) => *projection != Projection::Conj,
+            Self::Call(symbol) => symbol.name() == "abs",
+            _ => false,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -53,7 +105,26 @@ pub(super) struct Part {
     pub(super) operands: Vec<(Expr, bool)>,
     pub(super) place: Place,
     /// The number of parts, where a shared one counts each time.
-    size: u64,
+    pub(super) size: u64,
+    /// The variables in it that no sum in it binds.
+    pub(super) free: Vec<Variable>,
+    /// How deep its sums and products nest.
+    pub(super) nesting: u8,
+    pub(super) is_complex: bool,
+}
+
+impl Part {
+    fn take_in(&mut self, Expr(operand): &Expr) {
+        let bound = if let Term::Over(over) = &self.term { Some(&over.variable) } else { None };
+        for variable in &operand.free {
+            if Some(variable) != bound && !self.free.contains(variable) {
+                self.free.push(variable.clone());
+            }
+        }
+        self.size = self.size.saturating_add(operand.size);
+        self.nesting = self.nesting.max(operand.nesting.saturating_add(bound.is_some().into()));
+        self.is_complex |= operand.is_complex && !self.term.is_real();
+    }
 }
 
 impl Drop for Part {
@@ -71,8 +142,22 @@ impl Drop for Part {
 
 impl Expr {
     pub(crate) fn new(term: Term, operands: Vec<(Self, bool)>) -> Self {
-        let size = operands.iter().fold(1u64, |size, (x, _)| size.saturating_add(x.0.size));
-        Self(Arc::new(Part { term, operands, place: Place::Unknown, size }))
+        let (free, is_complex) = match &term {
+            Term::Variable(variable) => (vec![variable.clone()], false),
+            Term::Complex => (Vec::new(), !operands[0].0.0.term.is_real()),
+            term => (Vec::new(), matches!(term, Term::I)),
+        };
+        let place = Place::Unknown;
+        let mut part =
+            Part { term, operands: Vec::new(), place, size: 1, free, nesting: 0, is_complex };
+        operands.iter().for_each(|(operand, _)| part.take_in(operand));
+        part.operands = operands;
+        Self(Arc::new(part))
+    }
+
+    /// A part whose operands are neither subtracted nor divisors.
+    pub(super) fn of(term: Term, operands: impl IntoIterator<Item = Self>) -> Self {
+        Self::new(term, operands.into_iter().map(|x| (x, false)).collect())
     }
 
     pub(crate) fn number(x: Exact) -> Self {
@@ -84,7 +169,7 @@ impl Expr {
         symbol: &'static Symbol,
         operands: impl IntoIterator<Item = Self>,
     ) -> Self {
-        Self::new(Term::Call(symbol), operands.into_iter().map(|x| (x, false)).collect())
+        Self::of(Term::Call(symbol), operands)
     }
 
     /// A call of a function that the code itself names.
@@ -113,7 +198,7 @@ impl Expr {
                     (Term::Sum, Term::Sum) | (Term::Product, Term::Product)
                 ) =>
             {
-                part.size = part.size.saturating_add(operand.0.size);
+                part.take_in(&operand);
                 part.operands.push((operand, is_inverted));
                 self
             }
@@ -145,7 +230,7 @@ impl Expr {
         let is_bare = match self.0.term {
             Term::Exact(_) => text.bytes().all(|c| c.is_ascii_digit()),
             Term::Product => is_summed,
-            Term::Sum => false,
+            Term::Sum | Term::Complex => false,
             _ => true,
         };
         if is_bare { f.write_str(&text) } else { write!(f, "({text})") }
@@ -167,7 +252,18 @@ impl fmt::Display for Expr {
             _ if *size > MAX_WRITTEN_PARTS => return write!(f, "(an expression of {size} parts)"),
             Term::Exact(x) => return f.write_str(&write_exact(x)),
             Term::Enclosure(ball) => return write!(f, "(an enclosure near {:e})", ball.to_f64()),
-            Term::Series(_) => return f.write_str("(a series)"),
+            Term::Series(_) | Term::Loop(_) => return f.write_str("(a series)"),
+            Term::I => return f.write_str("i"),
+            Term::Variable(variable) => return f.write_str(variable.name()),
+            Term::Complex | Term::At(_) => return operands[0].0.fmt(f),
+            Term::Projection(it) => return write!(f, "{}({})", it.names()[0], operands[0].0),
+            Term::Over(over) => {
+                let name = if over.is_product { "prod" } else { "sum" };
+                let last = operands.get(2).map_or_else(|| "inf".into(), |(x, _)| x.to_string());
+                let (variable, first, term) =
+                    (over.variable.name(), &operands[1].0, &operands[0].0);
+                return write!(f, "{name}({variable}={first}, {last}, {term})");
+            }
             Term::Call(symbol) if operands.is_empty() => return f.write_str(symbol.name()),
             Term::Call(symbol) => {
                 let texts: Vec<_> = operands.iter().map(|(x, _)| x.to_string()).collect();

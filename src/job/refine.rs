@@ -5,7 +5,7 @@ use super::memory::Form;
 use super::request::{GUARD_BITS, Request};
 use super::value::Value;
 use super::verify::Schedules;
-use crate::ball::Interval;
+use crate::ball::{Ball, Interval};
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{GIVEN_SERIES, Graph, Node};
@@ -14,6 +14,7 @@ use crate::number::Near;
 use crate::program::{Executor, Memory, Real};
 use crate::rounding::{Accuracy, Precision, Radix, Round, Rounded, Style};
 use std::cell::OnceCell;
+use std::cmp::Ordering;
 use std::f64::consts::LOG10_2;
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -27,6 +28,9 @@ const IRRATIONAL_FACTOR: u64 = 16;
 /// gave, or else this many times what the bits asked for take.
 const MAX_SERIES_WORK: f64 = 0.2;
 const MAX_SERIES_GROWTH: f64 = 4.0;
+
+/// From this precision on, a value whose digits are all zeros is not computed again for its sign.
+const MAX_SIGN_BITS: u64 = 1 << 18;
 
 /// The significant digits of a value that a refusal shows.
 const SHOWN_DIGITS: u64 = 20;
@@ -152,11 +156,24 @@ impl<'a, 'c> Refiner<'a, 'c> {
                 .find(decides)
                 .map(|(_, name)| name)
         };
-        self.refine(
+        let accuracy = style.precision.accuracy(style.radix)?;
+        let goes_up = |negative| style.round.goes_up(negative, Ordering::Less, false);
+        let is_signless = !accuracy.is_relative && !goes_up(false) && !goes_up(true);
+        self.refine_until(
             ball,
             on,
-            style.precision.accuracy(style.radix)?,
-            |ball, on| round(style.round, ball, on),
+            accuracy,
+            |ball, on, is_last| {
+                // Where the digits are zeros whatever the sign, they go without one once that is given up.
+                let is_zero =
+                    accuracy.raised(4).missing(&ball) == 0 && ball.lower().is_zero() && is_signless;
+                match round(style.round, ball, on)? {
+                    None if is_zero && (is_last || accuracy.bits >= MAX_SIGN_BITS) => {
+                        round(style.round, Ball::ZERO.into(), on)
+                    }
+                    rounded => Ok(rounded),
+                }
+            },
             other_rounding,
         )
     }
@@ -170,10 +187,22 @@ impl<'a, 'c> Refiner<'a, 'c> {
         decide: impl Fn(Real, &dyn Executor) -> Result<Option<T>>,
         other_rounding: impl Fn(&Real, &dyn Executor) -> Option<&'static str>,
     ) -> Result<T> {
+        self.refine_until(ball, on, accuracy, |ball, on, _| decide(ball, on), other_rounding)
+    }
+
+    /// The same, where `decide` is told when its try is the last.
+    fn refine_until<T>(
+        &self,
+        ball: Real,
+        on: &dyn Executor,
+        accuracy: Accuracy,
+        decide: impl Fn(Real, &dyn Executor, bool) -> Result<Option<T>>,
+        other_rounding: impl Fn(&Real, &dyn Executor) -> Option<&'static str>,
+    ) -> Result<T> {
         let Self { request, index, site, context, .. } = *self;
         let judge = |ball: Real, on: &dyn Executor, is_last: bool| {
             let (missing, kept) = (accuracy.missing(&ball), is_last.then(|| ball.clone()));
-            let result = decide(ball, on)?;
+            let result = decide(ball, on, is_last)?;
             context.check_faults()?;
             match (result, kept) {
                 (Some(result), _) => Ok(Break(result)),
