@@ -172,9 +172,11 @@ fn product(
 
 /// Adds to a refusal that the function has a complex value there, if it has.
 fn with_hint(error: Error, on: &mut dyn Reals, function: &Symbol, operands: &[Complex]) -> Error {
-    let is_refusal = on.graph().is_some() && error.kind() == ErrorKind::Input;
-    match is_refusal && Complex::call(on, function, operands).is_ok_and(|z| z.im.is_some()) {
-        true => Error::input(format!("{error}; for a complex value, use --complex or add 0i")),
+    match error.is_undefined()
+        && on.graph().is_some()
+        && Complex::call(on, function, operands).is_ok_and(|z| z.im.is_some())
+    {
+        true => Error::undefined(format!("{error}; for a complex value, use --complex or add 0i")),
         false => error,
     }
 }

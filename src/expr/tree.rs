@@ -183,6 +183,14 @@ impl Expr {
         Some((symbol, self.0.operands.iter().map(|(x, _)| x)))
     }
 
+    /// The complex value and whether its imaginary part is meant, if this is its `re` or its `im`.
+    pub(crate) fn as_part(&self) -> Option<(&Self, bool)> {
+        let Term::Projection(part @ (Projection::Re | Projection::Im)) = self.0.term else {
+            return None;
+        };
+        Some((&self.0.operands[0].0, part == Projection::Im))
+    }
+
     /// The same, written at `place`.
     pub(crate) fn at(mut self, place: Place) -> Self {
         Arc::make_mut(&mut self.0).place = place;

@@ -64,7 +64,7 @@ impl Outline {
         let sums = self.sums.iter().map(|(sum, bits)| sum.estimate(*bits, context));
         let products = (self.products > 0.0)
             .then(|| Estimate::products(self.products, bits, context).holding(self.held, bits));
-        let harmonic = self.harmonic.map(|sums| sums.estimate(context));
+        let harmonic = self.harmonic.as_ref().map(|sums| sums.estimate(context));
         sums.chain(products).chain(harmonic).fold(Estimate::default(), Estimate::then)
     }
 }

@@ -7,7 +7,7 @@ use super::{Digits, Executor, Ready};
 use crate::ball::{Arithmetic, Ball, InMemory, Interval, Mag, to_nat};
 use crate::context::{Context, Event};
 use crate::error::Result;
-use crate::series::{Harmonic, Sum};
+use crate::series::Sum;
 use crate::storage::swap_file::{Slot, SwapFile, locked};
 use dashu_base::{Sign, UnsignedAbs};
 use dashu_int::{IBig, UBig};
@@ -145,10 +145,6 @@ impl Executor for Memory<'_> {
             .filter(|all| !all.is_empty())
             .and_then(|mut all| all.remove(&(sum.clone(), bits)));
         supplied.map_or_else(|| sum.evaluate(bits, self.context), Ok).map(Real::Local)
-    }
-
-    fn harmonic(&self, sums: &Harmonic) -> Result<[Real; 4]> {
-        Ok(sums.evaluate(self.context)?.map(Real::Local))
     }
 
     fn combine(&self, terms: &[(&Real, &IBig)], divisor: &UBig, places: u64) -> Result<Real> {

@@ -35,7 +35,7 @@ pub(super) fn expansion(classes: Vec<Class>, index: &Index, known: &mut Known<'_
             .map(|n| class.index(&n))
     });
     if let Some(k) = poles.min() {
-        return Err(Error::input(format!("{} is a pole: it divides by zero", index.name(&k))));
+        return Err(Error::undefined(format!("{} is a pole: it divides by zero", index.name(&k))));
     }
     let mut parts = Vec::new();
     for class in classes.iter().filter(|class| class.count != Some(IBig::ZERO)) {

@@ -329,7 +329,7 @@ impl Analysis<'_, '_> {
         } else if !only.has_room(n.unsigned_abs()) {
             return Err(too_large());
         } else if n < 0 && only.fraction.is_zero() {
-            return Err(x.0.place.blame(Error::input("division by zero"), None).into());
+            return Err(x.0.place.blame(Error::undefined("division by zero"), None).into());
         } else if n < 0 {
             only.fraction = only.fraction.split();
             self.class.divisors.extend(only.fraction.side(1).factors.into_iter().map(|it| it.0));
