@@ -10,6 +10,7 @@ pub use ramalog_arith::{FloatGuard, Kernel};
 use crate::error::{Error, ErrorKind, Result};
 use crate::storage::checkpoint::{Name, Store};
 use memory::{MOST_MEMORY, SCRATCH_SHARE};
+use once_cell::race::OnceBox;
 use ramalog_arith::Engine;
 use std::any::Any;
 use std::path::{Path, PathBuf};
@@ -173,6 +174,13 @@ impl Context {
         Self(Arc::new(Settings { engine, cancel, ..Settings::default() }))
     }
 
+    /// The process's own context on one thread, for short work that is given none.
+    pub(crate) fn serial() -> &'static Self {
+        static SERIAL: OnceBox<Context> = OnceBox::new();
+        SERIAL.get_or_init(|| Box::new(Self::new().for_short_work()))
+    }
+
+    #[inline]
     pub(crate) fn engine(&self) -> &Engine {
         &self.0.engine
     }
@@ -188,6 +196,7 @@ impl Context {
     }
 
     /// Fails if the computation was cancelled.
+    #[inline]
     pub(crate) fn proceed(&self) -> Result<()> {
         if self.0.cancel.is_cancelled() {
             Err(Error::new(ErrorKind::Interrupted, "interrupted"))

@@ -5,9 +5,9 @@ use super::function::Function;
 use super::job::Job;
 use crate::context::Context;
 use crate::error::Result;
-use crate::expr::{Expr, IntoArgument};
+use crate::expr::IntoArgument;
 use crate::functions::{Symbol, each_family, symbol};
-use crate::job::Value;
+use crate::job::short::Call;
 use crate::rounding::Precision;
 use once_cell::race::OnceRef;
 
@@ -40,18 +40,13 @@ macro_rules! call {
 
 /// The value of one call.
 macro_rules! value {
-    ($precision:ident, $context:ident, $name:literal) => {
-        Enclosure::one(Value::constant(symbol($name, 0)), $precision, $context)
-    };
-    ($precision:ident, $context:ident, $name:literal, $x:ident) => {{
+    ($precision:ident, $context:ident, $name:literal $(, $x:ident)*) => {{
         // Finding it by name takes as long as a short value.
         static SYMBOL: OnceRef<'_, Symbol> = OnceRef::new();
-        let function = SYMBOL.get_or_init(|| symbol($name, 1));
-        Enclosure::one(Value::Call(function, $x.into_argument()?), $precision, $context)
+        let arguments = [$($x.into_argument()?),*];
+        let symbol = SYMBOL.get_or_init(|| symbol($name, arguments.len()));
+        Enclosure::one(Call::new(Some(symbol), arguments), $precision, $context)
     }};
-    ($precision:ident, $context:ident, $name:literal $(, $x:ident)*) => {
-        Enclosure::one(Value::Whole(Expr::call($name, [$($x.into_argument()?),*])?.into()), $precision, $context)
-    };
 }
 
 macro_rules! make_calls {
@@ -95,7 +90,7 @@ call! {
     /// function's domain, and a size or a precision beyond its limit; the message shows the place.
     /// `Memory` if the computation does not fit, and `Interrupted` if its context is cancelled.
     calc(expression: impl IntoArgument) -> Enclosure =
-        |precision, context| Enclosure::one(Value::Whole(expression.into_argument()?), precision, context)
+        |precision, context| Enclosure::one(Call::new(None, [expression.into_argument()?]), precision, context)
 }
 
 call! {

@@ -8,7 +8,8 @@ use crate::graph::Graph;
 use crate::job::memory::require_room;
 use crate::job::output::balls;
 use crate::job::refine::Refiner;
-use crate::job::{Request, Site, Value, short};
+use crate::job::short::{self, Call};
+use crate::job::{Request, Site, Value};
 use crate::number::{Exact, FixedPoint};
 use crate::program::{Executor, Memory, Real};
 use crate::rounding::{Decision, Grid, Precision, Radix, Round, Rounded, Rounding, Style, ascii};
@@ -39,19 +40,31 @@ use std::sync::{Arc, OnceLock};
 /// cannot be told from a rounding boundary, as `sin(1)^2 + cos(1)^2` cannot be told from 1.
 #[derive(Clone)]
 pub struct Enclosure {
-    ball: Ball,
-    request: Request,
+    pub(super) ball: Ball,
+    precision: Precision,
+    /// What a short call computed. Its request is made when a conversion needs one.
+    call: Call,
+    request: OnceLock<Arc<Request>>,
     index: u64,
     /// A plain call that needed none leaves it to the first conversion.
     context: OnceLock<Context>,
 }
 
+fn request_of(call: &Call, precision: Precision) -> Request {
+    let mut request = Request::list(Arc::new([call.into()]));
+    request.precision = precision;
+    request
+}
+
 impl Enclosure {
     /// Computes the values of a request.
     pub(super) fn all(request: &Request, context: &Context) -> Result<Vec<Self>> {
+        let shared = Arc::new(request.clone());
         let enclosure = |(ball, index)| Self {
             ball,
-            request: request.clone(),
+            precision: request.precision,
+            call: Call::default(),
+            request: shared.clone().into(),
             index,
             context: context.clone().into(),
         };
@@ -60,31 +73,30 @@ impl Enclosure {
 
     /// Checks and computes one value, on a new context if none is given.
     #[inline]
-    pub(super) fn one(
-        value: Value,
-        precision: Precision,
-        context: Option<&Context>,
-    ) -> Result<Self> {
-        let _guard = FloatGuard::new();
-        let request = |value| {
-            let mut request = Request::list(Arc::new([value]));
-            request.precision = precision;
-            request
-        };
-        let Some(ball) = short::ball(&value, precision, Radix::Decimal, 1, context) else {
-            let context = context.cloned().unwrap_or_default();
-            return Ok(Self::all(&request(value), &context)?.swap_remove(0));
+    pub(super) fn one(call: Call, precision: Precision, context: Option<&Context>) -> Result<Self> {
+        let Some(ball) = short::ball(&call, precision, context) else {
+            return Self::planned(&call, precision, context);
         };
         let context = context.cloned().map_or_else(OnceLock::new, OnceLock::from);
-        Ok(Self { ball, request: request(value), index: 0, context })
+        Ok(Self { ball, precision, call, request: OnceLock::new(), index: 0, context })
     }
 
-    fn context(&self) -> &Context {
+    fn planned(call: &Call, precision: Precision, context: Option<&Context>) -> Result<Self> {
+        let _guard = FloatGuard::new();
+        let context = context.cloned().unwrap_or_default();
+        Ok(Self::all(&request_of(call, precision), &context)?.swap_remove(0))
+    }
+
+    fn request(&self) -> &Request {
+        self.request.get_or_init(|| Arc::new(request_of(&self.call, self.precision)))
+    }
+
+    pub(super) fn context(&self) -> &Context {
         self.context.get_or_init(Context::new)
     }
 
-    fn refiner(&self) -> Refiner<'_, '_> {
-        Refiner::new(&self.request, self.index, &Site::Memory, self.context())
+    pub(super) fn refiner(&self) -> Refiner<'_, '_> {
+        Refiner::new(self.request(), self.index, &Site::Memory, self.context())
     }
 
     /// The sign, numerator and denominator, in any terms, if the value is known to be a rational of
@@ -100,6 +112,10 @@ impl Enclosure {
     /// The value as decimal text, to the precision asked for.
     pub fn to_decimal(&self, round: Round) -> Result<String> {
         let _guard = FloatGuard::new();
+        let style = Style { precision: self.precision, round, radix: Radix::Decimal };
+        if let Some(text) = self.ball.interval().and_then(|it| style.short_text(it)) {
+            return self.context.get().map_or(Ok(()), Context::proceed).map(|()| text);
+        }
         let rounded = self.rounded(round, Radix::Decimal, 1.0)?;
         let mut text =
             Vec::with_capacity(rounded.integer_digits().len() + rounded.places() as usize + 24);
@@ -112,16 +128,16 @@ impl Enclosure {
     /// The value as digits that can be streamed, to the precision asked for.
     pub fn to_digits(&self, round: Round, radix: Radix) -> Result<Rounded<'_>> {
         let _guard = FloatGuard::new();
-        Ok(self.request.named(self.index, self.rounded(round, radix, 0.0)?))
+        Ok(self.request().named(self.index, self.rounded(round, radix, 0.0)?))
     }
 
     /// The digits, if memory holds their conversion and `bytes_per_digit` for the text.
     fn rounded(&self, round: Round, radix: Radix, bytes_per_digit: f64) -> Result<Rounded<'_>> {
-        let precision = self.request.precision;
+        let precision = self.precision;
         let accuracy = precision.accuracy(radix)?;
         let bits = accuracy.relative(self.ball.top().max(0));
         require_room(
-            &self.request,
+            self.request(),
             bits,
             self.ball.top(),
             radix,
@@ -134,10 +150,13 @@ impl Enclosure {
 
     /// The multiple of `2^-bits` that is nearest to the value.
     pub fn to_fixed_point(&self, bits: u64) -> Result<FixedPoint> {
+        if let Some(nearest) = self.ball.interval().and_then(|it| it.nearest_fixed_point(bits)) {
+            return Ok(nearest);
+        }
         let _guard = FloatGuard::new();
         let accuracy = Precision::Bits(bits).accuracy(Radix::Decimal)?;
         let length = self.ball.top().max(0) as u64 + bits;
-        require_room(&self.request, length, 0, Radix::Hexadecimal, 0.0, self.context())?;
+        require_room(self.request(), length, 0, Radix::Hexadecimal, 0.0, self.context())?;
         let (grid, refiner) = (Grid { radix: Radix::Binary, places: bits as i64 }, self.refiner());
         let expand = |point: Real| {
             let point = Memory::owned(point)?;
@@ -194,7 +213,7 @@ impl IntoArgument for Enclosure {
 impl fmt::Debug for Enclosure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Enclosure")
-            .field("name", &self.request.name(self.index))
+            .field("name", &self.request().name(self.index))
             .field("near", &self.ball.to_f64())
             .field("radius_log2", &self.radius_log2())
             .finish()

@@ -16,6 +16,7 @@ pub(crate) struct Mag {
 impl Mag {
     pub(crate) const ZERO: Self = Self { mantissa: 0, exponent: 0 };
 
+    #[inline]
     fn rounded(value: u64, exponent: i64, up: bool) -> Self {
         if value == 0 {
             return Self::ZERO;
@@ -35,6 +36,7 @@ impl Mag {
     }
 
     /// At least `value`.
+    #[inline]
     pub(crate) fn from_u64(value: u64) -> Self {
         Self::rounded(value, 0, true)
     }
@@ -66,16 +68,19 @@ impl Mag {
         (Self::below(&limbs).shifted(shift), Self::above(&limbs).shifted(shift))
     }
 
+    #[inline]
     pub(crate) fn is_zero(self) -> bool {
         self.mantissa == 0
     }
 
     /// The exact value, as a mantissa and an exponent of two.
+    #[inline]
     pub(crate) fn parts(self) -> (u64, i64) {
         (self.mantissa, self.exponent)
     }
 
     /// The least `e` with `self < 2^e`; far below any real exponent for zero.
+    #[inline]
     pub(crate) fn log2_bound(self) -> i64 {
         if self.is_zero() { i64::MIN / 4 } else { self.exponent + i64::from(BITS) }
     }
@@ -94,16 +99,19 @@ impl Mag {
     }
 
     /// `self * 2^shift`, exactly.
+    #[inline]
     pub(crate) fn shifted(self, shift: i64) -> Self {
         if self.is_zero() { self } else { Self { exponent: self.exponent + shift, ..self } }
     }
 
     /// `other`, which is no larger than `self`, in units of `2^(self.exponent - 32)`, rounded up.
+    #[inline]
     fn aligned(self, other: Self) -> u64 {
         (other.mantissa << 32).div_ceil(1 << (self.exponent - other.exponent).clamp(0, 63))
     }
 
     /// At least `self + other`.
+    #[inline]
     pub(crate) fn add(self, other: Self) -> Self {
         let (large, small) = (self.max(other), self.min(other));
         Self::rounded((large.mantissa << 32) + large.aligned(small), large.exponent - 32, true)
@@ -118,6 +126,7 @@ impl Mag {
     }
 
     /// At least `self * other`.
+    #[inline]
     pub(crate) fn mul(self, other: Self) -> Self {
         Self::rounded(self.mantissa * other.mantissa, self.exponent + other.exponent, true)
     }
@@ -141,6 +150,7 @@ impl Mag {
 }
 
 impl Ord for Mag {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         (self.log2_bound(), self.mantissa).cmp(&(other.log2_bound(), other.mantissa))
     }

@@ -7,6 +7,7 @@ mod arithmetic;
 mod convert;
 mod mag;
 mod roots;
+mod schoolbook_root;
 #[cfg(test)]
 mod tests;
 
@@ -14,6 +15,7 @@ pub(crate) use arithmetic::{Arithmetic, EXACT_BITS, InMemory, Interval, product_
 pub(crate) use convert::{as_limbs, to_nat, to_ubig};
 pub(crate) use mag::Mag;
 pub(crate) use roots::{MAX_ROOT_ORDER, inverse_root, root, sqrt};
+pub(crate) use schoolbook_root::{MAX_ROOT_LIMBS, ROOT_ERROR, schoolbook_root};
 
 use dashu_base::{Sign, UnsignedAbs};
 use dashu_int::{IBig, UBig};

@@ -4,9 +4,11 @@
 //! where `|d| <= 2 |e|^3` if `|e| <= 1/2`: the coefficients of the binomial series are at most `1/n`.
 
 use super::arithmetic::{Arithmetic, Interval};
+use super::schoolbook_root::{MAX_ROOT_LIMBS, ROOT_ERROR, schoolbook_root};
 use super::{Ball, Mag};
 use crate::error::Result;
 use dashu_int::IBig;
+use ramalog_arith::Nat;
 
 /// The highest order of a root. Up to it, a double is a start from which the steps converge.
 pub(crate) const MAX_ROOT_ORDER: u64 = 1 << 32;
@@ -57,6 +59,8 @@ pub(crate) fn sqrt<A: Arithmetic + ?Sized>(
 ) -> Result<Option<A::Ball>> {
     if x.outer().upper().is_zero() {
         return Ok(Some(Ball::ZERO.into()));
+    } else if bits + 8 < 64 * MAX_ROOT_LIMBS as u64 && x.outer().radius() == x.radius() {
+        return Ok(short_sqrt(x.outer(), bits).map(Into::into));
     }
     let half = bits / 2 + 8;
     let Some(inverse) = inverse_root(on, x, 2, half)? else { return Ok(None) };
@@ -64,6 +68,21 @@ pub(crate) fn sqrt<A: Arithmetic + ?Sized>(
     let t = on.mul(&on.sub(x, &on.mul(&s, &s, bits + 4)?, bits + 4)?, &inverse, half)?;
     let error = t.outer().upper().pow(2).mul(inverse.outer().upper());
     Ok(Some(on.add(&s, &t.shifted(-1), bits + 4)?.widened(error)))
+}
+
+/// `sqrt x`, if `x` is wholly positive. A radius `r` moves `sqrt m` by at most `r / 2(m - r)` of itself, and
+/// cutting `m` adds less than a unit.
+fn short_sqrt(x: &Ball, bits: u64) -> Option<Ball> {
+    let (len, top) =
+        (((bits + 8) / 64 + 1).max(2) as i64, x.is_positive().then(|| (x.top() + 1) >> 1)?);
+    let start = 2 * top + 1 - 64 * (len + 2) - x.exponent;
+    let mut rest: Vec<_> = (0..len + 2).map(|i| x.mantissa.word_at(start + 64 * i)).collect();
+    let mut root = rest[2..].to_vec();
+    schoolbook_root(&mut root, &mut rest);
+    let root = Ball::point(false, Nat::from_limbs(root), top - 64 * len)
+        .widened(Mag::from_u64(ROOT_ERROR + 1).shifted(top - 64 * len));
+    let error = root.upper().mul(x.radius.div(x.lower())).shifted(-1);
+    Some(root.widened(error))
 }
 
 /// An enclosure of `x^(-1/n)`, for an exact `x > 0`.

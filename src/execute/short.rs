@@ -2,84 +2,226 @@
 //!
 //! All numbers have one precision, and nothing is known exactly but the literals. So it fails where a sign
 //! is open, and its ball may be too wide. The caller then tries more bits, or hands over to a graph.
+//!
+//! An operation runs in place, on a few limbs and without floating point. Where an operand or the result is zero,
+//! wide or huge, it runs on balls.
 
-use crate::ball::{self, Arithmetic, Ball, InMemory};
-use crate::constants::{Method, Variant};
+mod on_balls;
+mod space;
+
+use crate::ball::Ball;
 use crate::context::Context;
 use crate::error::Result;
-use crate::formula::Constant;
 use crate::functions::{Reals, handed_over};
-use crate::graph::{Call, Graph, Id, Primitive, Role};
-use crate::linear::{self, Stored};
-use crate::number::Exact;
-use crate::program::{Input, Memory, Program};
-use crate::short::{self, FloatFunction};
+use crate::graph::{Graph, Id, Primitive};
+use crate::number::{Decimal, Exact};
+use crate::short::{
+    EAGER_LIMBS, Float, FloatFunction, Interval, LazyEngine, MAX_LIMBS, MAX_TOP, Number, limbs_for,
+};
+use space::{Key, Source, Space, Value};
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-/// Within these exponents, no limit of a function or of the graph is near.
-const MAX_TOP: i64 = 1 << 40;
-
-/// A call may lose this many bits beside its precision. Beyond, its memory has to be predicted.
-const MAX_LOST_BITS: u64 = 2048;
-
-/// From this precision on, the logarithm of a small integer goes by the planner's series.
-const PLANNED_BITS: u64 = 1 << 15;
-
-/// A literal, which gets its ball when that is first needed, or a computed ball.
-type Value = (Option<Arc<Exact>>, Option<Arc<Ball>>);
+/// Up to this length, a root is quicker from a logarithm and an exponential than by Newton's method on balls.
+const MAX_ROOT_BY_KERNELS: usize = 24;
 
 pub(crate) struct Short<'a> {
-    values: Vec<Value>,
+    /// It is there until the drop.
+    space: Option<Box<Space>>,
+    /// The precision of the operations on balls.
     bits: u64,
+    /// Whether the precision allows numbers in place.
+    is_in_place: bool,
     /// Whether it hands over what is not little work.
     is_bounded: bool,
-    context: &'a Context,
+    /// How many values like this one are to come.
+    calls: usize,
+    context: Option<&'a Context>,
+}
+
+impl Drop for Short<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.space.take().map(Space::give_back);
+    }
 }
 
 impl<'a> Short<'a> {
+    #[inline]
     pub(crate) fn new(bits: u64, context: &'a Context) -> Self {
-        let mut values = Vec::with_capacity(16);
-        values.push((None, Some(Arc::new(Ball::from(1)))));
-        Self { values, bits, is_bounded: true, context }
+        Self::for_calls(bits, 1, Some(context))
+    }
+
+    /// The same for one of `calls` values, perhaps without a context.
+    #[inline]
+    pub(crate) fn for_calls(bits: u64, calls: usize, context: Option<&'a Context>) -> Self {
+        let is_in_place = limbs_for(bits) <= MAX_LIMBS;
+        let len = if is_in_place { limbs_for(bits) } else { 2 };
+        let (mut space, bits) = (Space::take(len), bits.max(64 * len as u64 - 14));
+        let (number, one) = (is_in_place.then_some(Number::ONE), Decimal::integer(false, 1));
+        space.values.push(Value { number, source: Source::Decimal(one), ball: None });
+        Self { space: Some(space), bits, is_in_place, is_bounded: true, calls, context }
     }
 
     /// The same at any cost, for a caller that has no graph to hand over to.
     pub(crate) fn unbounded(bits: u64, context: &'a Context) -> Self {
-        Self { is_bounded: false, ..Self::new(bits, context) }
+        let mut short = Self::new(bits, context);
+        short.is_bounded = false;
+        short
     }
 
-    pub(crate) fn into_ball(mut self, x: Id) -> Result<Ball> {
-        let ball = self.rough(x)?;
-        drop(self);
-        Ok(Arc::unwrap_or_clone(ball))
+    /// The bits of its numbers, without those that their errors take.
+    pub(crate) fn bits(&self) -> u64 {
+        self.bits
     }
 
-    fn push(&mut self, ball: Ball) -> Result<Id> {
+    /// A binary number, which does not count as a rational.
+    #[inline]
+    pub(crate) fn point(&mut self, x: Float<'_>) -> Result<Id> {
+        let interval = Interval { middle: x, error: 0 };
+        match self.is_in_place.then(|| self.space().numbers.load(interval)).flatten() {
+            Some(number) => Ok(self.computed(number)),
+            None => self.enclosure(interval.into()),
+        }
+    }
+
+    /// Any number in `ball`.
+    pub(crate) fn enclosure(&mut self, ball: Ball) -> Result<Id> {
         let size = ball.upper();
         if self.is_bounded && !size.is_zero() && size.log2_bound().abs() > MAX_TOP {
             return Err(handed_over());
         }
-        self.values.push((None, Some(Arc::new(ball))));
-        Ok(self.values.len() - 1)
+        let number = self.is_in_place.then(|| self.space().ball(&ball)).flatten();
+        Ok(self.push(Value { number, source: Source::Computed, ball: Some(Arc::new(ball)) }))
     }
 
-    /// `x^(n / order)`, for `n` of either sign unless the order is 1.
-    fn raised(&mut self, x: Id, n: i64, order: u64) -> Result<Arc<Ball>> {
-        let (mut power, on) = (self.rough(x)?, InMemory(self.context.engine()));
-        if order > 1 {
-            let root = ball::root(&on, &power, n.signum() * order as i64, self.bits)?;
-            power = Arc::new(root.ok_or_else(handed_over)?);
+    /// Shows `x` to `read`. Only an exact value has no error.
+    #[inline]
+    pub(crate) fn read<T>(&mut self, x: Id, read: impl FnOnce(Interval<'_>) -> T) -> T {
+        match self.number(x) {
+            Some(number) => read(self.space().numbers.interval(number)),
+            None => self.ball(x).as_interval(0, self.bits + 64, read),
         }
-        if n.unsigned_abs() != 1 {
-            let size =
-                power.top().unsigned_abs().max(power.upper().log2_bound().unsigned_abs()) + 1;
-            if size.saturating_mul(n.unsigned_abs()) > MAX_TOP as u64 {
-                return Err(handed_over());
+    }
+
+    pub(crate) fn into_ball(mut self, x: Id) -> Result<Ball> {
+        let ball = self.ball(x);
+        drop(self);
+        Ok(Arc::unwrap_or_clone(ball))
+    }
+
+    #[inline(always)]
+    fn space(&mut self) -> &mut Space {
+        self.space.as_mut().expect("only the drop takes it")
+    }
+
+    #[inline(always)]
+    fn value(&self, x: Id) -> &Value {
+        &self.space.as_ref().expect("only the drop takes it").values[x]
+    }
+
+    #[inline(always)]
+    fn number(&self, x: Id) -> Option<Number> {
+        self.value(x).number
+    }
+
+    #[inline(always)]
+    fn engine(&self) -> LazyEngine<'a> {
+        self.context.map_or_else(LazyEngine::default, |context| context.engine().into())
+    }
+
+    #[inline(always)]
+    fn push(&mut self, value: Value) -> Id {
+        let values = &mut self.space().values;
+        values.push(value);
+        values.len() - 1
+    }
+
+    #[inline(always)]
+    fn computed(&mut self, number: Number) -> Id {
+        self.push(Value { number: Some(number), source: Source::Computed, ball: None })
+    }
+
+    fn ball(&mut self, x: Id) -> Arc<Ball> {
+        let (value, engine, bits) = (self.value(x).clone(), self.engine(), self.bits);
+        let ball = match (value.ball, value.number, self.rational(x)) {
+            (Some(ball), ..) => return ball,
+            (_, Some(number), _) => self.space().numbers.interval(number).into(),
+            (.., exact) => engine.with(|it| exact.expect("it is a literal").ball(bits, it)),
+        };
+        self.space().values[x].ball.insert(Arc::new(ball)).clone()
+    }
+
+    /// `x * weight`, for a weight that is not zero.
+    #[inline(always)]
+    fn multiple(&mut self, x: Number, weight: i64) -> Option<Number> {
+        let (size, engine) = (weight.unsigned_abs(), self.engine());
+        if size.is_power_of_two() {
+            return x.shifted(size.ilog2().into(), weight < 0);
+        }
+        let numbers = &mut self.space().numbers;
+        numbers.word(weight < 0, size, 0).and_then(|weight| numbers.mul(x, weight, engine))
+    }
+
+    #[inline(always)]
+    fn part(&mut self, x: Number, divisor: u64) -> Option<Number> {
+        match divisor.is_power_of_two() {
+            true => x.shifted(-i64::from(divisor.ilog2()), false),
+            false => self.space().numbers.div_word(x, divisor),
+        }
+    }
+
+    #[inline(always)]
+    fn sum_in_place(&mut self, terms: &[(i64, Id)], divisor: u64) -> Option<Number> {
+        let mut sum = None;
+        for &(weight, x) in terms {
+            let term = match self.number(x) {
+                _ if weight == 0 => continue,
+                Some(x) => self.multiple(x, weight)?,
+                None if self.ball(x).upper().is_zero() => continue,
+                None => return None,
+            };
+            sum = Some(sum.map_or(Some(term), |sum| self.space().numbers.add(sum, term))?);
+        }
+        self.part(sum?, divisor)
+    }
+
+    /// `x^(n / order)`.
+    #[inline(always)]
+    fn power_in_place(&mut self, x: Number, n: u64, order: u64) -> Option<Number> {
+        let (engine, calls, numbers) = (self.engine(), self.calls, &mut self.space().numbers);
+        let base = match order {
+            1 => x,
+            2 => numbers.sqrt(x)?,
+            _ if numbers.len() > MAX_ROOT_BY_KERNELS => return None,
+            _ => {
+                let log = numbers.kernel(FloatFunction::Log, x, calls, engine)?;
+                let multiple = self.multiple(log, n.try_into().ok()?)?;
+                let exponent = self.part(multiple, order)?;
+                return self.space().numbers.kernel(FloatFunction::Exp, exponent, calls, engine);
             }
-            power = Arc::new(on.pow(&power, n.unsigned_abs(), self.bits)?);
+        };
+        (0..n.ilog2()).rev().try_fold(base, |power, bit| {
+            let square = numbers.mul(power, power, engine)?;
+            if n >> bit & 1 == 1 { numbers.mul(square, base, engine) } else { Some(square) }
+        })
+    }
+
+    #[inline(always)]
+    fn product_in_place(&mut self, factors: &[(Id, i64)], order: u64) -> Option<Number> {
+        let (engine, mut sides) = (self.engine(), [None; 2]);
+        for &(x, n) in factors.iter().filter(|it| it.1 != 0) {
+            let power = self.power_in_place(self.number(x)?, n.unsigned_abs(), order)?;
+            let (numbers, side) = (&mut self.space().numbers, &mut sides[usize::from(n < 0)]);
+            *side = Some(side.map_or(Some(power), |it| numbers.mul(it, power, engine))?);
         }
-        Ok(power)
+        let above = sides[0].or(self.is_in_place.then_some(Number::ONE))?;
+        sides[1].map_or(Some(above), |below| self.space().numbers.div(above, below, engine))
+    }
+
+    /// Whether `x` is a rational so short that a series of its own beats a long kernel.
+    fn has_faster_series(&self, x: Id, len: usize) -> bool {
+        self.rational(x).is_some_and(|x| x.length() / 8 < (len / self.calls.min(64)) as u64)
     }
 }
 
@@ -88,107 +230,99 @@ impl Reals for Short<'_> {
         None
     }
 
+    #[inline]
     fn literal(&mut self, x: Arc<Exact>) -> Result<Id> {
-        if self.is_bounded && x.magnitude().abs() > MAX_TOP {
+        let engine = self.engine();
+        let number = self.is_in_place.then(|| self.space().exact(&x, engine)).flatten();
+        if number.is_none() && self.is_bounded && x.magnitude().abs() > MAX_TOP {
             return Err(handed_over());
         }
-        self.values.push((Some(x), None));
-        Ok(self.values.len() - 1)
+        Ok(self.push(Value { number, source: Source::Exact(x), ball: None }))
+    }
+
+    #[inline]
+    fn decimal(&mut self, x: Decimal) -> Result<Id> {
+        let number = self.is_in_place.then(|| self.space().decimal(x)).flatten();
+        Ok(self.push(Value { number, source: Source::Decimal(x), ball: None }))
     }
 
     fn weighted_sum(&mut self, terms: &[(i64, Id)], divisor: u64) -> Result<Id> {
         if let ([(1, x)], 1) = (terms, divisor) {
             return Ok(*x);
         }
-        let (bits, on, mut sum) = (self.bits, InMemory(self.context.engine()), Ball::ZERO);
-        for &(weight, x) in terms {
-            let mut term = self.rough(x)?;
-            if weight.unsigned_abs() != 1 {
-                term = Arc::new(on.mul(&term, &weight.abs().into(), bits)?);
-            }
-            sum = on.add_signed(&sum, &term, weight < 0, bits)?;
+        match self.sum_in_place(terms, divisor) {
+            Some(sum) => Ok(self.computed(sum)),
+            None => self.sum_on_balls(terms, divisor),
         }
-        self.push(match divisor.is_power_of_two() {
-            true => sum.shifted(-i64::from(divisor.ilog2())),
-            false => on.scaled(&sum, &1.into(), &divisor.into(), bits)?,
-        })
     }
 
     fn power_product(&mut self, factors: &[(Id, i64)], order: u64) -> Result<Id> {
-        let (bits, engine, mut sides) =
-            (self.bits, self.context.engine(), [None::<Arc<Ball>>, None]);
-        for &(x, n) in factors {
-            let (power, side) =
-                (self.raised(x, n, order)?, &mut sides[usize::from(n < 0 && order == 1)]);
-            *side = Some(
-                side.take()
-                    .map_or_else(|| power.clone(), |it| Arc::new(it.mul(&power, bits, engine))),
-            );
+        match self.product_in_place(factors, order) {
+            Some(product) => Ok(self.computed(product)),
+            None => self.product_on_balls(factors, order),
         }
-        let [above, below] = sides;
-        let above = above.unwrap_or_else(|| Arc::new(Ball::from(1)));
-        self.push(match below {
-            Some(below) => above.div(&below, bits, engine).ok_or_else(handed_over)?,
-            None => Arc::unwrap_or_clone(above),
-        })
     }
 
     fn call(&mut self, function: &'static dyn Primitive, operands: &[Id]) -> Result<Id> {
-        let Self { bits, context, .. } = *self;
-        let engine = context.engine();
-        let small =
-            operands.first().and_then(|&x| self.rational(x)).filter(|_| bits >= PLANNED_BITS);
-        if function.role() == Role::Pi
-            && let Some(pi) = short::at_midpoint(FloatFunction::Pi, &1.into(), bits, 1, context)
-        {
-            return self.push(pi);
-        } else if function.role() == Role::Log
-            && let Some(x) = small.and_then(|x| x.short_ratio(8, engine))
-        {
-            return self.push(linear::constant(&Constant::Log(x), bits + 8, context)?);
-        } else if self.is_bounded && !function.is_cheap() {
-            return Err(handed_over());
+        self.call_on_balls(function, operands)
+    }
+
+    #[inline]
+    fn by_kernel(&mut self, function: FloatFunction, x: Id) -> Option<Id> {
+        let (number, calls, engine) = (self.number(x)?, self.calls, self.engine());
+        let len = self.space().numbers.len();
+        if len > EAGER_LIMBS && function != FloatFunction::Pi && self.has_faster_series(x, len) {
+            return None;
         }
-        let input = |&x: &Id| {
-            self.rational(x).map_or_else(|| self.rough(x).map(Input::Ball), |x| Ok(Input::Exact(x)))
-        };
-        let (known, mut program) =
-            (&operands.iter().map(input).collect::<Result<Vec<_>>>()?, Program::default());
-        let method = Method { variant: Variant::Primary, stored: &Stored::default() };
-        let value =
-            function.lower(Call { inputs: known, known, bits, method, engine }, &mut program)?;
-        if !self.is_bounded {
-            context.require_memory(program.estimate(context).0.bytes)?;
-        } else if program.working_bits() > 2 * bits + MAX_LOST_BITS {
-            return Err(handed_over());
+        let value = self.space().numbers.kernel(function, number, calls, engine)?;
+        Some(self.computed(value))
+    }
+
+    fn recall(&mut self, name: &'static str) -> Option<Id> {
+        let number = self.is_in_place.then(|| self.space().recall(Key::Name(name)))??;
+        Some(self.computed(number))
+    }
+
+    fn remember(&mut self, name: &'static str, constant: Id) {
+        if let Some(number) = self.number(constant) {
+            self.space().remember(Key::Name(name), number);
         }
-        self.push(Memory::ball_of(program, value, bits, context)?)
     }
 
     fn rational(&self, x: Id) -> Option<Arc<Exact>> {
-        self.values[x].0.clone()
+        match &self.value(x).source {
+            Source::Computed => None,
+            Source::Decimal(x) => Some(Arc::new((*x).into())),
+            Source::Exact(x) => Some(x.clone()),
+        }
+    }
+
+    fn as_decimal(&self, x: Id) -> Option<Decimal> {
+        if let Source::Decimal(x) = self.value(x).source { Some(x) } else { None }
     }
 
     fn rough(&mut self, x: Id) -> Result<Arc<Ball>> {
-        let (exact, ball) = &mut self.values[x];
-        let convert = || {
-            Arc::new(
-                exact.as_ref().expect("it is a literal").ball(self.bits, self.context.engine()),
-            )
-        };
-        Ok(ball.get_or_insert_with(convert).clone())
+        Ok(self.ball(x))
     }
 
     fn top(&mut self, x: Id) -> Result<i64> {
-        Ok(self.rough(x)?.upper().log2_bound())
+        // The error may carry a fraction that starts with a limb of ones.
+        let top = |it: Interval<'_>| {
+            it.middle.top() + i64::from(it.middle.limbs.last() == Some(&u64::MAX))
+        };
+        Ok(match self.number(x) {
+            Some(number) => top(self.space().numbers.interval(number)),
+            None => self.ball(x).upper().log2_bound(),
+        })
     }
 
     fn midpoint_is_negative(&mut self, x: Id) -> Result<bool> {
-        Ok(self.rough(x)?.is_negative())
+        Ok(self.number(x).map_or_else(|| self.ball(x).is_negative(), |it| it.negative))
     }
 
     fn sign(&mut self, x: Id) -> Result<Option<Ordering>> {
-        Ok(self.rough(x)?.sign())
+        let sign = |it: Number| Some(if it.negative { Ordering::Less } else { Ordering::Greater });
+        Ok(self.number(x).map_or_else(|| self.ball(x).sign(), sign))
     }
 
     fn require(&mut self, x: Id, allowed: fn(Ordering) -> bool, _: &str) -> Result<Ordering> {

@@ -5,9 +5,9 @@ use super::place::shortened;
 use super::tree::{BYTES_PER_PART, Expr, Term, write_exact};
 use crate::ball::Ball;
 use crate::error::{Error, Result};
-use crate::functions::{Reals, Symbol};
+use crate::functions::Reals;
 use crate::graph::Id;
-use crate::number::{Exact, FixedPoint};
+use crate::number::{Decimal, Exact, FixedPoint};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
@@ -23,6 +23,8 @@ const BYTES_PER_CHARACTER: u64 = 6;
 
 #[derive(Clone)]
 enum Form {
+    /// It is its own text.
+    Decimal(Decimal),
     Exact(Arc<Exact>),
     Expression(Expr),
 }
@@ -90,38 +92,42 @@ impl Argument {
     }
 
     /// The value, if it was given as a number.
-    pub(crate) fn as_exact(&self) -> Option<&Exact> {
-        if let Form::Exact(x) = &self.form { Some(x) } else { None }
+    pub(crate) fn as_exact(&self) -> Option<Cow<'_, Exact>> {
+        match &self.form {
+            Form::Decimal(x) => Some(Cow::Owned((*x).into())),
+            Form::Exact(x) => Some(Cow::Borrowed(x)),
+            Form::Expression(_) => None,
+        }
     }
 
-    /// The function and its argument, if this is one call at a number.
-    pub(crate) fn as_call(&self) -> Option<(&'static Symbol, &Exact)> {
-        let Form::Expression(Expr(part)) = &self.form else { return None };
-        let (Term::Call(symbol), [(Expr(operand), _)]) = (&part.term, &part.operands[..]) else {
-            return None;
-        };
-        if let Term::Exact(x) = &operand.term { Some((symbol, x)) } else { None }
+    #[inline]
+    pub(crate) fn as_decimal(&self) -> Option<Decimal> {
+        if let Form::Decimal(x) = self.form { Some(x) } else { None }
     }
 
     /// The value, or a refusal that names the place.
+    #[inline]
     pub(crate) fn add_to(&self, on: &mut dyn Reals) -> Result<Id> {
         match &self.form {
+            Form::Decimal(x) => on.decimal(*x),
             Form::Exact(x) => on.literal(x.clone()),
             Form::Expression(expression) => expression.add_to(on),
         }
     }
 
     /// About the memory that it takes, with its text.
+    #[inline]
     pub(crate) fn bytes(&self) -> u64 {
         let text = self.text.as_ref().map_or(0, |text| text.len() as u64);
         match &self.form {
+            Form::Decimal(x) => u64::from(x.digits.checked_ilog2().unwrap_or(0)) / 2,
             Form::Exact(x) => text + x.bytes(),
             Form::Expression(x) => text + text / 2 + x.bytes(),
         }
     }
 
     pub(crate) fn is_number(&self) -> bool {
-        matches!(self.form, Form::Exact(_))
+        !matches!(self.form, Form::Expression(_))
     }
 
     /// The text, cut to a length that suits a message.
@@ -132,6 +138,7 @@ impl Argument {
     fn text(&self) -> Cow<'_, str> {
         match (&self.text, &self.form) {
             (Some(text), _) => Cow::Borrowed(text),
+            (None, Form::Decimal(x)) => x.to_string().into(),
             (None, Form::Exact(x)) => write_exact(x).into(),
             (None, Form::Expression(expression)) => expression.to_string().into(),
         }
@@ -151,6 +158,7 @@ impl From<Expr> for Argument {
 impl From<Argument> for Expr {
     fn from(argument: Argument) -> Self {
         match argument.form {
+            Form::Decimal(x) => Self::number(x.into()),
             Form::Exact(x) => Self::new(Term::Exact(x), Vec::new()),
             Form::Expression(expression) => expression,
         }
@@ -180,6 +188,9 @@ impl FromStr for Argument {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        if let Some(x) = Decimal::parse(text) {
+            return Ok(Self { form: Form::Decimal(x), text: None });
+        }
         let number = as_number(text.trim())?;
         let text: Arc<str> = text.trim().into();
         let argument =
@@ -215,6 +226,7 @@ impl<T: IntoArgument + Clone> IntoArgument for &T {
 }
 
 impl IntoArgument for Argument {
+    #[inline]
     fn into_argument(self) -> Result<Argument> {
         Ok(self)
     }
@@ -254,9 +266,21 @@ macro_rules! rational_arguments {
     )*};
 }
 
-rational_arguments!(
-    i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize, IBig, UBig, RBig
-);
+rational_arguments!(i128, u128, IBig, UBig, RBig);
+
+macro_rules! word_arguments {
+    ($($number:ty),*) => {$(
+        impl IntoArgument for $number {
+            #[inline]
+            fn into_argument(self) -> Result<Argument> {
+                let x = Decimal::integer((self as i128) < 0, (self as i128).unsigned_abs() as u64);
+                Ok(Argument { form: Form::Decimal(x), text: None })
+            }
+        }
+    )*};
+}
+
+word_arguments!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
 
 #[cfg(feature = "num-bigint")]
 impl IntoArgument for num_bigint::BigUint {

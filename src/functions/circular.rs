@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::graph::{Call, Graph, Id, Need, ONE, Operand, Primitive, Role};
 use crate::number::Exact;
 use crate::program::{Input, Program};
+use crate::short::FloatFunction;
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 use ramalog_arith::Engine;
@@ -43,18 +44,27 @@ const MAX_TURN_BITS: u64 = 1 << 14;
 const MAX_ARCTANGENTS: usize = 4;
 
 pub(crate) fn sin(on: &mut dyn Reals, x: Id) -> Result<Id> {
+    if let Some(y) = on.by_kernel(FloatFunction::Sin, x) {
+        return Ok(y);
+    }
     let value = sine_or_cosine(on, x, true)?;
     let value = on.with_origin(value, "sin", x);
     tiny::next_to_argument(on, value, x, Next::Minus(3))
 }
 
 pub(crate) fn cos(on: &mut dyn Reals, x: Id) -> Result<Id> {
+    if let Some(y) = on.by_kernel(FloatFunction::Cos, x) {
+        return Ok(y);
+    }
     let value = sine_or_cosine(on, x, false)?;
     let value = on.with_origin(value, "cos", x);
     tiny::next_to_one(on, value, x, Next::Minus(2))
 }
 
 pub(crate) fn tan(on: &mut dyn Reals, x: Id) -> Result<Id> {
+    if let Some(y) = on.by_kernel(FloatFunction::Tan, x) {
+        return Ok(y);
+    }
     on.graph().map(|graph| check_size(graph, x, MAX_TANGENT_BITS, "1e6")).transpose()?;
     let (mut sine, mut cosine) = (sine_or_cosine(on, x, true)?, sine_or_cosine(on, x, false)?);
     let sign =

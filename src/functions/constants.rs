@@ -7,6 +7,7 @@ use crate::constants::Classical;
 use crate::error::Result;
 use crate::graph::{Call, Id, ONE, Primitive, Role};
 use crate::program::{Input, Program};
+use crate::short::FloatFunction;
 
 macro_rules! entries {
     ($make:ident) => {
@@ -32,34 +33,40 @@ pub(crate) use entries;
 entries!(make_symbols);
 
 pub(crate) fn pi(on: &mut dyn Reals) -> Result<Id> {
-    on.call(&Known("pi", Classical::Pi), &[])
+    on.by_kernel(FloatFunction::Pi, ONE).map_or_else(|| known(on, &Known("pi", Classical::Pi)), Ok)
 }
 
 pub(crate) fn e(on: &mut dyn Reals) -> Result<Id> {
-    exp(on, ONE)
+    on.constant("e", |on| exp(on, ONE))
 }
 
 pub(crate) fn phi(on: &mut dyn Reals) -> Result<Id> {
-    let five = on.integer(5)?;
-    let root = on.power(five, 1, 2)?;
-    let twice = on.combine([(1, ONE), (1, root)])?;
-    on.scale(twice, 1, 2)
+    on.constant("phi", |on| {
+        let five = on.integer(5)?;
+        let root = on.power(five, 1, 2)?;
+        let twice = on.combine([(1, ONE), (1, root)])?;
+        on.scale(twice, 1, 2)
+    })
 }
 
 pub(crate) fn zeta3(on: &mut dyn Reals) -> Result<Id> {
-    on.call(&Known("zeta3", Classical::Zeta3), &[])
+    known(on, &Known("zeta3", Classical::Zeta3))
 }
 
 pub(crate) fn catalan(on: &mut dyn Reals) -> Result<Id> {
-    on.call(&Known("catalan", Classical::Catalan), &[])
+    known(on, &Known("catalan", Classical::Catalan))
 }
 
 pub(crate) fn euler(on: &mut dyn Reals) -> Result<Id> {
-    on.call(&Known("euler", Classical::Euler), &[])
+    known(on, &Known("euler", Classical::Euler))
 }
 
 pub(crate) fn lemniscate(on: &mut dyn Reals) -> Result<Id> {
-    on.call(&Known("lemniscate", Classical::Lemniscate), &[])
+    known(on, &Known("lemniscate", Classical::Lemniscate))
+}
+
+fn known(on: &mut dyn Reals, constant: &'static Known) -> Result<Id> {
+    on.constant(constant.0, |on| on.call(constant, &[]))
 }
 
 /// A constant with its name. A job leaves pi to the planner where its arctangents give it more cheaply.
@@ -72,10 +79,6 @@ impl Primitive for Known {
 
     fn role(&self) -> Role {
         if self.1 == Classical::Pi { Role::Pi } else { Role::Other }
-    }
-
-    fn is_cheap(&self) -> bool {
-        false
     }
 
     fn lower(&self, call: Call<'_>, program: &mut Program) -> Result<Input> {

@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::graph::{Call, Graph, Id, Need, ONE, Operand, Primitive, Role, is_short_exponent};
 use crate::number::{Exact, Near};
 use crate::program::{Input, Program};
+use crate::short::FloatFunction;
 use dashu_ratio::RBig;
 use ramalog_arith::Engine;
 use std::cmp::Ordering;
@@ -36,7 +37,9 @@ const MAX_ARGUMENT_BITS: i64 = 56;
 const MAX_RATIO_BITS: u64 = 1 << 14;
 
 pub(crate) fn exp(on: &mut dyn Reals, x: Id) -> Result<Id> {
-    if is_zero(on, x) {
+    if let Some(y) = on.by_kernel(FloatFunction::Exp, x) {
+        return Ok(y);
+    } else if is_zero(on, x) {
         return Ok(ONE);
     } else if let Some(product) = on.by_rule(|graph| without_logs(graph, x))? {
         return Ok(product);
@@ -71,7 +74,9 @@ fn without_logs(graph: &mut Graph, x: Id) -> Result<Option<Id>> {
 }
 
 pub(crate) fn expm1(on: &mut dyn Reals, x: Id) -> Result<Id> {
-    if let Some(y) = on.origin("log1p", x) {
+    if let Some(y) = on.by_kernel(FloatFunction::Expm1, x) {
+        return Ok(y);
+    } else if let Some(y) = on.origin("log1p", x) {
         return Ok(y);
     }
     let power = exp(on, x)?;

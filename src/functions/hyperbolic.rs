@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::graph::{Call, Id, ONE, Operand, Primitive, Role};
 use crate::number::{Exact, Near};
 use crate::program::{Input, Program};
+use crate::short::FloatFunction;
 
 use ramalog_arith::Engine;
 use std::cmp::Ordering;
@@ -140,7 +141,9 @@ pub(crate) fn acosh(on: &mut dyn Reals, x: Id) -> Result<Id> {
 /// `log((1 + x) / (1 - x)) / 2`, which is `log1p(2x / (1 - x)) / 2`.
 pub(crate) fn atanh(on: &mut dyn Reals, x: Id) -> Result<Id> {
     const DOMAIN: &str = "the argument must lie strictly between -1 and 1";
-    if is_zero(on, x) {
+    if let Some(y) = on.by_kernel(FloatFunction::Atanh, x) {
+        return Ok(y);
+    } else if is_zero(on, x) {
         return Ok(x);
     } else if let Some(graph) = on.graph()
         && let Some(exact) = graph.rational(x)

@@ -11,6 +11,7 @@ use crate::elementary::{Function, OfBall};
 use crate::error::Result;
 use crate::graph::{Call, Graph, Id, Need, ONE, Operand, Primitive, Role};
 use crate::program::{Input, Program};
+use crate::short::FloatFunction;
 use dashu_ratio::RBig;
 use ramalog_arith::Engine;
 use std::cmp::Ordering;
@@ -34,7 +35,9 @@ pub(crate) use entries;
 entries!(make_symbols);
 
 pub(crate) fn atan(on: &mut dyn Reals, x: Id) -> Result<Id> {
-    if is_zero(on, x) {
+    if let Some(y) = on.by_kernel(FloatFunction::Atan, x) {
+        return Ok(y);
+    } else if is_zero(on, x) {
         return Ok(x);
     } else if let Some(angle) = on.by_rule(|graph| known_arctangent(graph, x))? {
         return Ok(angle);

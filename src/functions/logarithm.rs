@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::graph::{Call, Graph, Id, Need, Node, ONE, Operand, Primitive, Role};
 use crate::number::Exact;
 use crate::program::{Input, Program};
+use crate::short::FloatFunction;
 use ramalog_arith::Engine;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -39,6 +40,9 @@ const SHORT_SUM_BITS: i64 = 4096;
 pub(crate) const BASE_DOMAIN: &str = "a base must be above 0 and other than 1";
 
 pub(crate) fn log(on: &mut dyn Reals, x: Id) -> Result<Id> {
+    if let Some(y) = on.by_kernel(FloatFunction::Log, x) {
+        return Ok(y);
+    }
     on.require(x, Ordering::is_gt, "the argument must be above 0")?;
     match on.graph() {
         Some(graph) if graph.rational(x).is_none() => log_by_parts(graph, x),
@@ -109,17 +113,25 @@ pub(crate) fn log_base(on: &mut dyn Reals, x: Id, b: Id) -> Result<Id> {
 }
 
 pub(crate) fn log2(on: &mut dyn Reals, x: Id) -> Result<Id> {
+    if let Some(y) = on.by_kernel(FloatFunction::Log2, x) {
+        return Ok(y);
+    }
     let base = on.integer(2)?;
     log_base(on, x, base)
 }
 
 pub(crate) fn log10(on: &mut dyn Reals, x: Id) -> Result<Id> {
+    if let Some(y) = on.by_kernel(FloatFunction::Log10, x) {
+        return Ok(y);
+    }
     let base = on.integer(10)?;
     log_base(on, x, base)
 }
 
 pub(crate) fn log1p(on: &mut dyn Reals, x: Id) -> Result<Id> {
-    if let Some(y) = on.origin("expm1", x) {
+    if let Some(y) = on.by_kernel(FloatFunction::Log1p, x) {
+        return Ok(y);
+    } else if let Some(y) = on.origin("expm1", x) {
         return Ok(y);
     }
     // A graph adds 1 to a rational exactly.

@@ -6,8 +6,7 @@ use super::reals::Reals;
 use super::symbol::make_symbols;
 use crate::ball::MAX_ROOT_ORDER;
 use crate::error::{Error, Result};
-use crate::graph::{Call, Id, Operand, Primitive, Role, exponent_parts};
-use crate::number::single_thread;
+use crate::graph::{Call, Id, Operand, Primitive, Role};
 use crate::program::{Input, Operation, Program};
 use ramalog_arith::Engine;
 use std::cmp::Ordering;
@@ -68,14 +67,11 @@ pub(crate) fn pow(on: &mut dyn Reals, x: Id, y: Id) -> Result<Id> {
         let product = on.multiply(logarithm, y)?;
         return exp_of_recognised(on, product);
     }
-    let (exact, engine) = (on.rational(y), &single_thread());
-    let short =
-        exact.as_ref().and_then(|y| y.short_ratio(4096, engine)).and_then(|y| exponent_parts(&y));
+    let short = on.short_exponent(y);
     if let Some((whole, 1)) = short {
         return on.power(x, whole, 1);
     }
-    let is_whole = exact.as_ref().is_some_and(|y| y.is_integer_times(0, 0, engine));
-    let sign = match is_whole {
+    let sign = match on.is_integer(y) {
         true => on.require(x, |_| true, "the sign of the base must be known")?,
         false => {
             let cause = "a base must not be below 0 unless the exponent is an integer (root(x, n) takes odd roots)";
@@ -93,8 +89,8 @@ pub(crate) fn pow(on: &mut dyn Reals, x: Id, y: Id) -> Result<Id> {
             let logarithm = log(on, size)?;
             let product = on.multiply(logarithm, y)?;
             let power = exp_of_recognised(on, product)?;
-            let is_odd = exact.is_some_and(|y| y.twos == 0);
-            on.scale(power, if sign.is_lt() && is_odd { -1 } else { 1 }, 1)
+            let flips = sign.is_lt() && on.rational(y).is_some_and(|y| y.twos == 0);
+            on.scale(power, if flips { -1 } else { 1 }, 1)
         }
     }
 }
@@ -113,8 +109,7 @@ pub(crate) fn abs(on: &mut dyn Reals, x: Id) -> Result<Id> {
 }
 
 pub(super) fn whole_number(on: &dyn Reals, x: Id) -> Option<u64> {
-    let x = on.rational(x)?.short_ratio(4096, &single_thread())?;
-    u64::try_from(x.numerator()).ok().filter(|_| x.is_int())
+    on.short_exponent(x).filter(|&(_, below)| below == 1)?.0.try_into().ok()
 }
 
 /// The absolute value of a number that cannot be told from zero: `||y| - |m|| <= |y - m|`.

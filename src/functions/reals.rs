@@ -4,10 +4,11 @@
 //! A definition is a formula in these operations. The rules that find exact values stand beside it,
 //! under [`Reals::graph`].
 
-use crate::ball::Ball;
+use crate::ball::{Ball, MAX_ROOT_ORDER};
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Id, Need, Primitive};
-use crate::number::Exact;
+use crate::graph::{Graph, Id, Need, Primitive, exponent_parts};
+use crate::number::{Decimal, Exact, single_thread};
+use crate::short::FloatFunction;
 use dashu_ratio::RBig;
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -29,6 +30,29 @@ pub(crate) trait Reals {
     /// The sign, if it is easily proven.
     fn sign(&mut self, x: Id) -> Result<Option<Ordering>>;
     fn require(&mut self, x: Id, allowed: fn(Ordering) -> bool, cause: &str) -> Result<Ordering>;
+
+    // The short executor has quicker ways for these.
+
+    fn decimal(&mut self, x: Decimal) -> Result<Id> {
+        self.literal(Arc::new(x.into()))
+    }
+
+    /// What [`Self::decimal`] was given, if that is known.
+    fn as_decimal(&self, _x: Id) -> Option<Decimal> {
+        None
+    }
+
+    /// The value from a fixed-point kernel, if one serves and `x` is plainly inside the domain.
+    fn by_kernel(&mut self, _function: FloatFunction, _x: Id) -> Option<Id> {
+        None
+    }
+
+    /// The constant that was last remembered under this name, at this precision.
+    fn recall(&mut self, _name: &'static str) -> Option<Id> {
+        None
+    }
+
+    fn remember(&mut self, _name: &'static str, _constant: Id) {}
 }
 
 /// What the short executor says when it leaves a value to a graph.
@@ -59,7 +83,38 @@ impl dyn Reals + '_ {
     }
 
     pub(crate) fn integer(&mut self, n: i64) -> Result<Id> {
-        self.literal(Arc::new(Exact::quotient(n, 1)))
+        match self.graph() {
+            Some(graph) => graph.literal(Arc::new(Exact::quotient(n, 1))),
+            None => self.decimal(Decimal::integer(n < 0, n.unsigned_abs())),
+        }
+    }
+
+    /// The constant that `define` gives. The short executor computes it once for a thread and a precision.
+    pub(crate) fn constant(
+        &mut self,
+        name: &'static str,
+        define: impl FnOnce(&mut Self) -> Result<Id>,
+    ) -> Result<Id> {
+        self.recall(name).map_or_else(|| define(self).inspect(|&it| self.remember(name, it)), Ok)
+    }
+
+    /// The numerator and the denominator of `x`, if it is known to be a rational that [`Self::power`] takes.
+    pub(crate) fn short_exponent(&self, x: Id) -> Option<(i64, u64)> {
+        if let Some(x) = self.as_decimal(x) {
+            return x
+                .ratio()
+                .filter(|&(above, order)| above.abs() < 1 << 60 && order <= MAX_ROOT_ORDER);
+        }
+        // The twos are in lowest terms already.
+        let x = self.rational(x).filter(|x| (-32..60).contains(&x.twos))?;
+        exponent_parts(&x.short_ratio(4096, &single_thread())?)
+    }
+
+    /// Whether `x` is known to be an integer.
+    pub(crate) fn is_integer(&self, x: Id) -> bool {
+        let is_whole = |x: Arc<Exact>| x.twos >= 0 && x.is_integer_times(0, 0, &single_thread());
+        self.as_decimal(x)
+            .map_or_else(|| self.rational(x).is_some_and(is_whole), Decimal::is_integer)
     }
 
     pub(crate) fn combine<const N: usize>(&mut self, terms: [(i64, Id); N]) -> Result<Id> {

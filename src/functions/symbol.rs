@@ -3,6 +3,7 @@
 use super::reals::Reals;
 use crate::error::Result;
 use crate::graph::Id;
+use crate::short::FloatFunction;
 use std::fmt;
 
 /// A function or a constant that expressions may use. [`symbols`](crate::symbols) lists them.
@@ -11,6 +12,8 @@ pub struct Symbol {
     pub(super) names: &'static [&'static str],
     pub(super) parameters: &'static [&'static str],
     pub(super) summary: &'static str,
+    /// The kernel that the definition tries first.
+    pub(crate) kernel: Option<FloatFunction>,
     /// Gives the value at some operands, or refuses them.
     pub(super) define: fn(&mut dyn Reals, &[Id]) -> Result<Id>,
 }
@@ -69,6 +72,10 @@ macro_rules! make_symbols {
             names: &$names,
             parameters: &[$(stringify!($x)),*],
             summary: $summary,
+            kernel: match (&[$(stringify!($x)),*] as &[&str], $names[0]) {
+                ([_], name) => crate::short::FloatFunction::named(name),
+                _ => None,
+            },
             define: |on, operands| match *operands {
                 [$($x),*] => $function(on $(, $x)*),
                 _ => unreachable!("an expression has checked the arity"),

@@ -19,7 +19,7 @@ pub(crate) fn is_tiny(on: &mut dyn Reals, x: Id) -> Result<bool> {
 }
 
 pub(crate) fn is_zero(on: &dyn Reals, x: Id) -> bool {
-    on.rational(x).is_some_and(|x| x.is_zero())
+    on.as_decimal(x).map_or_else(|| on.rational(x).is_some_and(|x| x.is_zero()), |x| x.digits == 0)
 }
 
 /// The term that follows the first: `± c x^power` with `0 < c <= 1`, and the rest within `|x|^power`.
@@ -55,7 +55,8 @@ fn noted(
 
 /// Notes that `value` is `x` and a `next` term, if `x` is a tiny rational.
 pub(super) fn next_to_argument(on: &mut dyn Reals, value: Id, x: Id, next: Next) -> Result<Id> {
-    on.rational(x).map_or(Ok(value), |point| noted(on, value, x, next, || Exact::clone(&point)))
+    let point = on.graph().and_then(|graph| graph.rational(x));
+    point.map_or(Ok(value), |point| noted(on, value, x, next, || Exact::clone(&point)))
 }
 
 /// Notes that `value` is 1 and a `next` term, if `x` is tiny.

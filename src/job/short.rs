@@ -1,21 +1,36 @@
-//! Values that a kernel or the short executor gives at once, without a graph or a plan.
+//! Values that the short executor gives at once, without a graph or a plan.
 
 use super::request::{Check, GUARD_BITS, Items, Request};
-use super::value::Value;
+pub(crate) use super::value::Call;
+use super::value::MAX_SHORT_BYTES;
 use crate::ball::Ball;
 use crate::context::{Context, Event};
 use crate::error::Result;
+use crate::execute::Short;
+use crate::expr::Argument;
+use crate::functions::Reals;
+use crate::graph::Id;
 use crate::number::Exact;
 use crate::rounding::{Accuracy, Precision, Radix, Rounded};
-use crate::short::{self, FloatFunction, Interval, LazyEngine};
-use std::cell::OnceCell;
+use crate::short::{FloatFunction, Interval, MAX_LIMBS, MEDIUM_LIMBS};
+use ramalog_arith::{FloatGuard, limbs};
+use std::ops::Range;
 
-/// Longer lists of digits are planned, so that their memory is predicted.
+/// Longer digits are planned, so that their memory is predicted.
 const MAX_DIGITS_BITS: u64 = 6000;
+/// In a list of this many values, they may be as long as the tables that it soon pays for.
+const LONG_LIST: usize = 32;
+const MAX_LIST_BITS: u64 = 64 * MEDIUM_LIMBS as u64 - 64;
+/// The most bits of a ball.
+const MAX_BITS: u64 = 64 * MAX_LIMBS as u64 - 64;
 /// Digits need few guard bits: a value that they leave open costs about as much as 100 others.
-const DIGITS_GUARD_BITS: u64 = 12;
-/// The short executor starts with this many more, for its roundings and for a few digits before the point.
-const EXECUTOR_GUARD_BITS: u64 = 20;
+const DIGITS_GUARD_BITS: u64 = 8;
+/// A ball may lack this many of the guard bits that a planned one has.
+const BALL_SLACK_BITS: u64 = 16;
+/// The later tries make up for digits before the point, and for cancellations.
+const TRIES: usize = 3;
+/// The next value of a list starts with the extra bits that the last one took, up to these.
+const MAX_KEPT_BITS: u64 = 128;
 
 /// The values that are held at a time have about this many bits, and a thread takes a sixteenth of them.
 const BATCH_BITS: u64 = 1 << 20;
@@ -25,43 +40,103 @@ const PARTS: usize = 16;
 type Settings<'a> = Option<&'a Context>;
 
 /// Whether the context leaves short values to the kernels. A checkpoint may hold their series.
+#[inline]
 fn allows(context: &Context) -> bool {
     context.checkpoint().is_none() && context.proceed().is_ok()
 }
 
-/// The ball of a value, with the guard bits that a planned one has.
-#[inline]
-pub(crate) fn ball(
-    value: &Value,
-    precision: Precision,
-    radix: Radix,
+/// Runs the short executor until its result has an accuracy.
+struct Tries<'a> {
+    accuracy: Accuracy,
+    /// The bits beyond that of the next try.
+    extra: u64,
+    max_bits: u64,
+    /// How many values are to come.
     calls: usize,
-    context: Settings<'_>,
-) -> Option<Ball> {
-    // These two have exact values, whose balls are points.
-    let is_inexact =
-        |(function, _): &_| !matches!(function, FloatFunction::Log2 | FloatFunction::Log10);
-    let (function, x) = value.kernel().filter(is_inexact).filter(|_| context.is_none_or(allows))?;
-    let accuracy = precision.accuracy(radix).ok()?.raised(GUARD_BITS);
-    let engine = context.map_or_else(LazyEngine::default, |context| context.engine().into());
-    short::at_exact(function, x, |top| accuracy.relative(top), calls, engine, |value| value.into())
+    context: Settings<'a>,
 }
 
-/// A ball that has `accuracy`, from the short executor. A second try makes up for a cancellation.
-fn executed(value: &Value, accuracy: Accuracy, context: &Context) -> Option<Ball> {
-    let mut bits = accuracy.bits + EXECUTOR_GUARD_BITS;
-    for _ in 0..2 {
-        let ball = (bits <= MAX_DIGITS_BITS + EXECUTOR_GUARD_BITS)
-            .then(|| value.short_ball(bits, context))??;
-        // An exact power of two is a short ball, but may have many digits.
-        let is_long = accuracy.relative(ball.top()) > 2 * MAX_DIGITS_BITS;
-        match accuracy.missing(&ball) {
-            _ if is_long || ball.lower().is_zero() => break,
-            0 => return Some(ball),
-            missing => bits += missing + EXECUTOR_GUARD_BITS,
-        }
+impl<'a> Tries<'a> {
+    #[inline]
+    fn for_balls(
+        precision: Precision,
+        radix: Radix,
+        calls: usize,
+        context: Settings<'a>,
+    ) -> Option<Self> {
+        let accuracy = precision.accuracy(radix).ok()?.raised(GUARD_BITS - BALL_SLACK_BITS);
+        let tries = Self { accuracy, extra: BALL_SLACK_BITS, max_bits: MAX_BITS, calls, context };
+        context.is_none_or(allows).then_some(tries)
     }
-    None
+
+    /// Shows `read` the value that `define` gives, if its sign is known.
+    #[inline]
+    fn run<T>(
+        &mut self,
+        define: impl Fn(&mut Short<'_>) -> Option<Id>,
+        read: impl Fn(Interval<'_>) -> Option<T>,
+    ) -> Option<T> {
+        let Self { accuracy, mut extra, max_bits, calls, context } = *self;
+        // The value, or how many more bits it needs.
+        let judge = |interval @ Interval { middle, error }: Interval<'_>| {
+            let length = limbs::bit_len(middle.limbs);
+            let needed = accuracy.relative(middle.exponent + length as i64);
+            match error.checked_ilog2().map(|bad| length.saturating_sub(u64::from(bad) + 2)) {
+                // An exact power of two is a short ball, but may have many digits.
+                _ if length == 0 || needed > 2 * max_bits => Ok(None),
+                Some(0) => Ok(None),
+                Some(good) if good < needed => Err(needed - good),
+                _ => Ok(read(interval)),
+            }
+        };
+        for _ in 0..TRIES {
+            let bits = Some(accuracy.bits + extra).filter(|&bits| bits <= max_bits + 32)?;
+            let mut short = Short::for_calls(bits, calls, context);
+            let id = define(&mut short)?;
+            match short.read(id, judge) {
+                Ok(value) => return value,
+                Err(missing) => extra = short.bits() - accuracy.bits + missing + 4,
+            }
+            self.extra = if extra <= MAX_KEPT_BITS { extra } else { self.extra };
+        }
+        None
+    }
+}
+
+/// The same as a ball, unless the value may be a short binary fraction that is not known as one. That must be
+/// a point, which only a graph proves. Its interval has 24 equal bits above the error.
+#[inline]
+fn unless_hidden_point(interval @ Interval { middle, error }: Interval<'_>) -> Option<Ball> {
+    let guard = |bad: u32| limbs::word_at(middle.limbs, i64::from(bad) + 2).wrapping_add(1) << 40;
+    error.checked_ilog2().is_none_or(|bad| guard(bad) >> 41 != 0).then(|| interval.into())
+}
+
+/// The ball of a call, with nearly the guard bits that a planned one has.
+pub(crate) fn ball(call: &Call, precision: Precision, context: Settings<'_>) -> Option<Ball> {
+    let define = |short: &mut Short<'_>| {
+        let (mut operands, mut count) = ([0; 2], 0);
+        let mut guard = None;
+        for x in call.arguments.iter().flatten() {
+            if !x.is_number() {
+                guard.get_or_insert_with(FloatGuard::new);
+            }
+            operands[count] = (x.bytes() <= MAX_SHORT_BYTES).then(|| x.add_to(short))?.ok()?;
+            count += 1;
+        }
+        let Some(symbol) = call.symbol else { return Some(operands[0]) };
+        // A kernel is integer arithmetic, and need not spend 10 ns on the floating-point state.
+        symbol.kernel.and_then(|kernel| short.by_kernel(kernel, operands[0])).or_else(|| {
+            guard.get_or_insert_with(FloatGuard::new);
+            symbol.define(short, &operands[..count]).ok()
+        })
+    };
+    // The other kernels have no rational value at a rational that they take.
+    let kernel = call.symbol.and_then(|symbol| symbol.kernel);
+    let is_irrational = !matches!(kernel, None | Some(FloatFunction::Log2 | FloatFunction::Log10))
+        && call.arguments[0].as_ref().is_some_and(Argument::is_number);
+    let read =
+        |it: Interval<'_>| if is_irrational { Some(it.into()) } else { unless_hidden_point(it) };
+    Tries::for_balls(precision, Radix::Decimal, 1, context)?.run(define, read)
 }
 
 /// Whether the request is a list that leaves the method open.
@@ -76,24 +151,9 @@ fn is_plain_list(request: &Request) -> bool {
 pub(super) fn balls(request: &Request, context: &Context) -> Option<Vec<Ball>> {
     let values =
         Some(request.listed()).filter(|_| is_plain_list(request) && request.base.is_none())?;
-    let (accuracy, quiet) = (request.accuracy().ok()?, OnceCell::new());
-    let by_executor = |value| {
-        let context = if context.has_listener() {
-            quiet.get_or_init(|| context.for_short_work())
-        } else {
-            context
-        };
-        let ball = executed(value, accuracy, context)?;
-        // An exact value is a point, which only a graph proves. Such a ball has no bit set in its guard.
-        let guard =
-            ball.mantissa().word_at(ball.radius().log2_bound() + 2 - ball.exponent()) as u32;
-        (ball.radius().is_zero() || guard.wrapping_add(1) > 1).then_some(ball)
-    };
-    let ball = |value| {
-        ball(value, request.precision, request.radix, values.len(), Some(context))
-            .or_else(|| by_executor(value))
-    };
-    allows(context).then(|| values.iter().map(ball).collect())?
+    let mut tries =
+        Tries::for_balls(request.precision, request.radix, values.len(), Some(context))?;
+    values.iter().map(|it| tries.run(|short| it.add_to_short(short), unless_hidden_point)).collect()
 }
 
 /// A list whose digits are short, at least in part.
@@ -103,6 +163,7 @@ pub(super) struct ShortList<'a> {
     /// The same without reports, for the short executor.
     quiet: Context,
     accuracy: Accuracy,
+    max_bits: u64,
     /// The logarithm to the request's base, if it has one.
     logarithm: Option<FloatFunction>,
 }
@@ -110,8 +171,9 @@ pub(super) struct ShortList<'a> {
 impl<'a> ShortList<'a> {
     pub(super) fn new(request: &'a Request, context: &'a Context) -> Option<Self> {
         let accuracy = request.precision.accuracy(request.radix).ok()?.raised(DIGITS_GUARD_BITS);
-        let is_short =
-            accuracy.bits <= MAX_DIGITS_BITS && is_plain_list(request) && allows(context);
+        let is_long = request.listed().len() >= LONG_LIST;
+        let max_bits = if is_long { MAX_LIST_BITS } else { MAX_DIGITS_BITS };
+        let is_short = accuracy.bits <= max_bits && is_plain_list(request) && allows(context);
         let logarithm = match &request.base {
             None => None,
             Some(base) => {
@@ -133,33 +195,29 @@ impl<'a> ShortList<'a> {
             context,
             quiet: context.for_short_work(),
             accuracy,
+            max_bits,
             logarithm,
         })
     }
 
-    fn rounded(&self, index: usize) -> Option<Rounded<'a>> {
-        let Self { request, context, accuracy, logarithm, .. } = *self;
-        let (value, style) = (&request.listed()[index], request.style());
-        let round = |interval: Interval<'_>| style.round_short(interval, context);
-        let rounded = match value.kernel() {
-            Some((function, x)) => {
-                let bits = |top| accuracy.relative(top);
-                short::at_exact(
-                    logarithm.unwrap_or(function),
-                    x,
-                    bits,
-                    1,
-                    context.engine().into(),
-                    round,
-                )??
-            }
-            None if logarithm.is_some() => return None,
-            None => {
-                let ball = executed(value, accuracy, &self.quiet)?;
-                ball.as_interval(0, accuracy.relative(ball.top()) + 64, round)?
-            }
+    /// The digits of some values, where the short executor decides them.
+    fn rounded(&self, indices: Range<usize>) -> Vec<Option<Rounded<'a>>> {
+        let Self { request, context, accuracy, max_bits, logarithm, .. } = *self;
+        let (values, style) = (request.listed(), request.style());
+        let mut tries =
+            Tries { accuracy, extra: 4, max_bits, calls: values.len(), context: Some(&self.quiet) };
+        let rounded = |index: usize| {
+            let define = |short: &mut Short<'_>| match (logarithm, &values[index]) {
+                (None, value) => value.add_to_short(short),
+                (Some(kernel), value) => {
+                    let x = value.argument().filter(|x| x.bytes() <= MAX_SHORT_BYTES)?;
+                    x.add_to(short).ok().and_then(|x| short.by_kernel(kernel, x))
+                }
+            };
+            let rounded = tries.run(define, |interval| style.round_short(interval, context))?;
+            Some(request.named(index as u64, rounded))
         };
-        Some(request.named(index as u64, rounded))
+        indices.map(rounded).collect()
     }
 
     /// Hands the values to `each`, in order. `planned` does the same for a list of those that are left open.
@@ -178,7 +236,7 @@ impl<'a> ShortList<'a> {
             let end = values.len().min(start + batch);
             let compute = |index: usize| {
                 let first = start + index * part;
-                (first..end.min(first + part)).map(|index| self.rounded(index)).collect::<Vec<_>>()
+                self.rounded(first..end.min(first + part))
             };
             let parts = context.phase("short values", || {
                 context.engine().map(true, (end - start).div_ceil(part), compute)

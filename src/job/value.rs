@@ -1,6 +1,7 @@
 //! One value to compute, with its name.
 
-use crate::ball::Ball;
+mod ranges;
+
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result};
 use crate::execute::Short;
@@ -8,17 +9,14 @@ use crate::expr::{Argument, Expr};
 use crate::formula::Constant;
 use crate::functions::{Reals, Symbol, symbol};
 use crate::graph::{Graph, Id, Linear, Role};
-use crate::number::Exact;
-use crate::short::FloatFunction;
 use dashu_ratio::RBig;
-use once_cell::race::OnceBox;
 use std::sync::Arc;
 
 /// Less bookkeeping than this is lost in the overhead.
 pub(crate) const SMALL_BYTES: f64 = 1e6;
 
 /// The short executor takes an argument of up to about 200 parts.
-const MAX_SHORT_BYTES: u64 = 220_000;
+pub(super) const MAX_SHORT_BYTES: u64 = 220_000;
 
 /// Its precision when it only checks a value.
 const CHECK_BITS: u64 = 80;
@@ -28,7 +26,11 @@ pub(super) fn if_small<T>(
     bytes: u64,
     work: impl FnOnce(&mut Graph) -> Result<T>,
 ) -> Result<Option<T>> {
-    match (bytes as f64 <= SMALL_BYTES).then(|| work(&mut Graph::small())).transpose() {
+    on_small(bytes, |mut graph| work(&mut graph))
+}
+
+fn on_small<T>(bytes: u64, work: impl FnOnce(Graph) -> Result<T>) -> Result<Option<T>> {
+    match (bytes as f64 <= SMALL_BYTES).then(|| work(Graph::small())).transpose() {
         Err(error) if error.kind() == ErrorKind::Memory => Ok(None),
         result => result,
     }
@@ -44,6 +46,38 @@ pub(crate) enum Value {
     Named(Arc<str>, Expr),
     /// The sum of a formula's series that no identity proves to be the named constant.
     Claimed(Arc<Constant>),
+}
+
+/// A function at its arguments, a constant, or without a symbol the argument itself. It allocates nothing.
+#[derive(Clone, Default)]
+pub(crate) struct Call {
+    pub(crate) symbol: Option<&'static Symbol>,
+    pub(crate) arguments: [Option<Argument>; 2],
+}
+
+impl Call {
+    #[inline]
+    pub(crate) fn new<const N: usize>(
+        symbol: Option<&'static Symbol>,
+        arguments: [Argument; N],
+    ) -> Self {
+        const { assert!(N <= 2) };
+        let mut arguments = arguments.into_iter();
+        Self { symbol, arguments: [arguments.next(), arguments.next()] }
+    }
+}
+
+impl From<&Call> for Value {
+    fn from(Call { symbol, arguments }: &Call) -> Self {
+        match (*symbol, arguments.clone()) {
+            (Some(constant), [None, _]) => Self::constant(constant),
+            (Some(function), [Some(x), None]) => Self::Call(function, x),
+            (Some(function), [Some(x), Some(y)]) => {
+                Self::Whole(Expr::of_symbol(function, [x.into(), y.into()]).into())
+            }
+            (None, [x, _]) => Self::Whole(x.expect("a call has a symbol or an argument")),
+        }
+    }
 }
 
 impl From<&Constant> for Value {
@@ -112,31 +146,18 @@ impl Value {
         id.map_err(|error| self.blame(error))
     }
 
-    /// An enclosure from numbers of `bits` bits, unless the short executor hands over.
-    pub(super) fn short_ball(&self, bits: u64, context: &Context) -> Option<Ball> {
-        let mut short = Short::new(bits, context);
+    /// The value on the short executor, unless that hands over.
+    #[inline]
+    pub(super) fn add_to_short(&self, short: &mut Short<'_>) -> Option<Id> {
         let is_short = self.bytes() <= MAX_SHORT_BYTES && !matches!(self, Self::Claimed(_));
-        let id = is_short.then(|| self.define(&mut short))?.ok()?;
-        short.into_ball(id).ok()
+        is_short.then(|| self.define(short))?.ok()
     }
 
     /// Whether a few limbs prove that it is a real number within all limits.
     fn is_plainly_sound(&self) -> bool {
-        static CONTEXT: OnceBox<Context> = OnceBox::new();
-        let context = || CONTEXT.get_or_init(|| Box::new(Context::new().for_short_work()));
-        self.kernel().is_some() || self.short_ball(CHECK_BITS, context()).is_some()
-    }
-
-    /// The short kernel and its argument, if the value is one that a kernel takes.
-    #[inline]
-    pub(super) fn kernel(&self) -> Option<(FloatFunction, &Exact)> {
-        let (function, x) = match self {
-            Self::Call(function, x) => (*function, x.as_exact()?),
-            Self::Whole(x) => x.as_call()?,
-            _ => return None,
-        };
-        let kernel = FloatFunction::named(function.name())?;
-        kernel.takes(x).then_some((kernel, x))
+        let short = || Short::new(CHECK_BITS, Context::serial());
+        matches!(self, Self::Call(function, x) if ranges::holds(function, x, short))
+            || self.add_to_short(&mut short()).is_some()
     }
 
     /// About the memory that its argument takes.
@@ -158,11 +179,8 @@ impl Value {
 
     /// The same before any context is known. False if that takes more memory than every limit allows.
     pub(crate) fn check_if_small(&self) -> Result<bool> {
-        let check = |graph: &mut Graph| {
-            graph.folder.lazy_bits = Some(0);
-            self.add_to(graph)
-        };
-        Ok(self.is_plainly_sound() || if_small(self.bytes(), check)?.is_some())
+        let check = |graph: Graph| self.add_to(&mut graph.lazy(0));
+        Ok(self.is_plainly_sound() || on_small(self.bytes(), check)?.is_some())
     }
 
     /// The value as a formula may name it, even where it is known exactly, as `log 1` is.

@@ -3,6 +3,7 @@
 //! They are not kept in lowest terms, since a greatest common divisor takes quadratic time.
 
 use crate::ball::{Arithmetic, Ball, InMemory, Interval, to_nat, to_ubig};
+use crate::context::Context;
 use crate::error::Result;
 use dashu_base::{Sign, UnsignedAbs};
 use dashu_int::IBig;
@@ -29,7 +30,7 @@ impl From<&RBig> for Exact {
 
 /// The engine for work that has no context: reading and checking arguments.
 pub(crate) fn single_thread() -> Engine {
-    Engine::new(Engine::default().kernel(), Some(1)).unwrap_or_default()
+    Context::serial().engine().clone()
 }
 
 /// `n * 5^fives`.

@@ -2,6 +2,7 @@
 
 mod account;
 mod arithmetic;
+mod decimal;
 mod exact;
 mod fixed_point;
 mod gaussian;
@@ -12,6 +13,7 @@ mod roots;
 
 pub(crate) use account::{Account, Usage};
 pub(crate) use arithmetic::{ConstantFolder, common_denominator};
+pub(crate) use decimal::{Decimal, LIMB_FIVES};
 pub(crate) use exact::{Exact, single_thread};
 pub use fixed_point::FixedPoint;
 pub(crate) use gaussian::Gaussian;

@@ -4,7 +4,7 @@
 //! times the same power, decides the rounding unless it reaches from the tail to 0, 1/2 or 1.
 
 use super::precision::{Precision, Radix};
-use super::text::{Rounded, Style};
+use super::text::{Rounded, Style, ascii};
 use crate::ball::Ball;
 use crate::context::Context;
 use crate::program::Memory;
@@ -12,37 +12,60 @@ use crate::short::{Float, Interval};
 use ramalog_arith::limbs;
 use std::f64::consts::LOG10_2;
 
-/// The most limbs after the point. The time is quadratic in them.
-const MAX_LIMBS: usize = 32;
+/// The most places. The time is quadratic in them.
+const MAX_PLACES: u64 = 4000;
 const LIMB_DIGITS: usize = 19;
 const HALF: u64 = 1 << 63;
 
-/// Fills `digits` with the last decimal digits of `n`.
-fn write_word(mut n: u64, digits: &mut [u8]) {
-    for four in digits.rchunks_mut(4) {
-        let mut part = (n % 10_000) as u32;
-        n /= 10_000;
-        for digit in four.iter_mut().rev() {
-            (*digit, part) = (b'0' + (part % 10) as u8, part / 10);
-        }
-    }
+/// The eight decimal digits of `n < 10^8`. Each step divides the lanes of a word at once, by a reciprocal.
+#[inline(always)]
+fn eight_digits(n: u64) -> [u8; 8] {
+    let fours = (n / 10_000) | ((n % 10_000) << 32);
+    let hundreds = ((fours * 10_486) >> 20) & 0x7f_0000_007f;
+    let twos = hundreds | ((fours - 100 * hundreds) << 16);
+    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
+    (tens | ((twos - 10 * tens) << 8) | 0x3030_3030_3030_3030).to_le_bytes()
 }
 
-/// The digits of `|x| < 2^64` after one zero, cut to `places`, and the first 64 bits of the tail.
+/// Appends the last `count <= 20` decimal digits of `n`.
+#[inline(always)]
+fn push_word(n: u64, count: usize, digits: &mut Vec<u8>) {
+    const EIGHT: u64 = 100_000_000;
+    let all = [n / (EIGHT * EIGHT), n / EIGHT % EIGHT, n % EIGHT].map(eight_digits);
+    digits.extend_from_slice(&all.as_flattened()[24 - count..]);
+}
+
+/// The digits of `|x| < 2^64` after one zero, cut to `places`, and the first 64 bits of the tail. Limbs that
+/// lie two or more below the last digit are dropped, which makes the tail too small by less than 2.
 fn expand(x: Float<'_>, places: usize) -> (Vec<u8>, u64) {
-    let mut room = [0; MAX_LIMBS];
-    let fraction = &mut room[..x.exponent.unsigned_abs().div_ceil(64) as usize];
+    let needed = |places: usize| places.div_ceil(LIMB_DIGITS) + 2;
+    let len = needed(places).min(limbs::whole_limbs(x.exponent.unsigned_abs() + 63));
+    let (mut short, mut long) = ([0; 8], Vec::new());
+    let mut fraction = short.get_mut(..len).unwrap_or_else(|| {
+        long.resize(len, 0);
+        &mut long
+    });
     x.read(0, fraction);
     let whole = x.word(64);
-    let point = whole.checked_ilog10().unwrap_or(0) as usize + 2;
-    let mut digits = Vec::with_capacity(point + places);
-    digits.resize(point + places, b'0');
-    write_word(whole, &mut digits[1..point]);
-    for run in digits[point..].chunks_mut(LIMB_DIGITS) {
-        write_word(limbs::mul_limb(fraction, 10u64.pow(run.len() as u32), 0), run);
+    // Room for a sign, a point and the longest integer.
+    let mut digits = Vec::with_capacity(places + 24);
+    digits.push(b'0');
+    push_word(whole, whole.checked_ilog10().unwrap_or(0) as usize + 1, &mut digits);
+    for left in (1..=places).rev().step_by(LIMB_DIGITS) {
+        let (dropped, count) = (fraction.len().saturating_sub(needed(left)), left.min(LIMB_DIGITS));
+        fraction = &mut fraction[dropped..];
+        push_word(limbs::mul_limb(fraction, POWERS_OF_TEN[count], 0), count, &mut digits);
     }
     (digits, fraction[fraction.len() - 1])
 }
+
+const POWERS_OF_TEN: [u64; LIMB_DIGITS + 1] = {
+    let (mut powers, mut i) = ([1; LIMB_DIGITS + 1], 1);
+    while i <= LIMB_DIGITS {
+        (powers[i], i) = (10 * powers[i - 1], i + 1);
+    }
+    powers
+};
 
 impl Style {
     /// The digits of the value in `interval`, if it decides them.
@@ -51,7 +74,10 @@ impl Style {
         interval: Interval<'_>,
         context: &'a Context,
     ) -> Option<Rounded<'a>> {
-        self.plain_decimal(interval, context).or_else(|| {
+        let held = |(digits, places)| {
+            Rounded::of_decimal(interval.middle.negative, digits, places, context)
+        };
+        self.plain_decimal(interval).map(held).or_else(|| {
             let mut rounded = self
                 .round(Ball::from(interval).into(), &|| None, &Memory::new(context), context)
                 .ok()??;
@@ -59,17 +85,27 @@ impl Style {
         })
     }
 
-    /// The same for short decimals that have no exponent.
-    fn plain_decimal<'a>(
-        self,
-        Interval { middle, error }: Interval<'_>,
-        context: &'a Context,
-    ) -> Option<Rounded<'a>> {
-        let top = middle.exponent + limbs::bit_len(middle.limbs) as i64;
-        if self.radix != Radix::Decimal
-            || top > 64
-            || !(-64 * MAX_LIMBS as i64..0).contains(&middle.exponent)
-        {
+    /// The text of the value in `interval`, if it decides that and is a short decimal without an exponent.
+    pub(crate) fn short_text(self, interval: Interval<'_>) -> Option<String> {
+        let (mut text, places) = self.plain_decimal(interval)?;
+        let point = text.len() - places as usize;
+        let zeros = text[..point - 1].iter().take_while(|&&digit| digit == b'0').count();
+        if places > 0 {
+            text.insert(point, b'.');
+        }
+        text.splice(..zeros, interval.middle.negative.then_some(b'-'));
+        Some(ascii(text))
+    }
+
+    /// The digits of such a decimal, and how many of them lie after the point.
+    fn plain_decimal(self, Interval { middle, error }: Interval<'_>) -> Option<(Vec<u8>, u64)> {
+        let length = limbs::bit_len(middle.limbs);
+        let top = middle.exponent + length as i64;
+        // The sign must be known too.
+        if length < u64::from((error | 1).ilog2()) + 2 {
+            return None;
+        }
+        if self.radix != Radix::Decimal || top > 64 || middle.exponent >= 0 {
             return None;
         }
         let (count, is_significant) = (
@@ -84,9 +120,9 @@ impl Style {
                 .ok()?,
             false => count,
         };
-        let error_bits = middle.exponent + i64::from(error.ilog2()) + 1;
+        let error_bits = middle.exponent + i64::from((error | 1).ilog2()) + 1;
         let margin_bits = (64 + error_bits + self.radix.bits(places as i64)).max(0);
-        let margin = (margin_bits < 62).then(|| 1 << margin_bits)?;
+        let margin = (margin_bits < 62 && places <= MAX_PLACES).then(|| (1 << margin_bits) + 2)?;
         let (mut digits, tail) = expand(middle, places as usize);
         let has_count = |digits: &[u8]| {
             !is_significant
@@ -100,6 +136,6 @@ impl Style {
             digits[last] += 1;
             digits[last + 1..].fill(b'0');
         }
-        has_count(&digits).then(|| Rounded::of_decimal(middle.negative, digits, places, context))
+        has_count(&digits).then_some((digits, places))
     }
 }

@@ -12,8 +12,8 @@ use std::ops::{Deref, DerefMut};
 
 /// The most limbs on the [`Stack`].
 pub(super) const STACK_LIMBS: usize = UNROLLED_LIMBS;
-/// The most numbers that a kernel makes. The tangent of a huge angle takes the most.
-const STACK_NUMBERS: usize = 28;
+/// The most numbers that a kernel makes. Both sine and cosine of a huge angle take the most.
+const STACK_NUMBERS: usize = 30;
 /// From this many products of limbs on, the engine divides: the rows then cost about four of its products.
 const ENGINE_DIVISION: usize = 20_000;
 
@@ -163,7 +163,7 @@ pub(super) fn top(limbs: &[u64], len: usize) -> &[u64] {
 
 /// The zero limbs below the lowest other one.
 #[inline]
-fn low_zero_limbs(a: &[u64]) -> usize {
+pub(super) fn low_zero_limbs(a: &[u64]) -> usize {
     a.iter().position(|&limb| limb != 0).unwrap_or(a.len())
 }
 

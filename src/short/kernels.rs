@@ -38,20 +38,19 @@ pub enum FloatFunction {
 
 impl FloatFunction {
     /// The function with this name in expressions.
-    #[inline]
-    pub(crate) fn named(name: &str) -> Option<Self> {
-        Some(match name {
-            "log" => Self::Log,
-            "log2" => Self::Log2,
-            "log10" => Self::Log10,
-            "log1p" => Self::Log1p,
-            "exp" => Self::Exp,
-            "expm1" => Self::Expm1,
-            "sin" => Self::Sin,
-            "cos" => Self::Cos,
-            "tan" => Self::Tan,
-            "atan" => Self::Atan,
-            "atanh" => Self::Atanh,
+    pub(crate) const fn named(name: &str) -> Option<Self> {
+        Some(match name.as_bytes() {
+            b"log" => Self::Log,
+            b"log2" => Self::Log2,
+            b"log10" => Self::Log10,
+            b"log1p" => Self::Log1p,
+            b"exp" => Self::Exp,
+            b"expm1" => Self::Expm1,
+            b"sin" => Self::Sin,
+            b"cos" => Self::Cos,
+            b"tan" => Self::Tan,
+            b"atan" => Self::Atan,
+            b"atanh" => Self::Atanh,
             _ => return None,
         })
     }
@@ -113,6 +112,34 @@ pub(crate) fn limbs_for(bits: u64) -> usize {
     }
 }
 
+/// Runs a kernel on the storage for `$len` limbs, and evaluates `$read` on its `$value`. An unrolled kernel
+/// may leave an argument to the next.
+macro_rules! on_storage {
+    ($($kernel:ident)::+($($x:expr),*), $len:ident, $admits:expr, $engine:ident, $value:ident => $read:expr) => {{
+        match $len {
+            2 => on_storage!(@ $($kernel)::+::<Registers<2>>($($x,)* (), $engine), $value => $read),
+            3 => on_storage!(@ $($kernel)::+::<Registers<3>>($($x,)* (), $engine), $value => $read),
+            4 => on_storage!(@ $($kernel)::+::<Registers<4>>($($x,)* (), $engine), $value => $read),
+            5 => on_storage!(@ $($kernel)::+::<Registers<5>>($($x,)* (), $engine), $value => $read),
+            7 => on_storage!(@ $($kernel)::+::<Registers<7>>($($x,)* (), $engine), $value => $read),
+            _ => {}
+        }
+        if $len <= STACK_LIMBS {
+            return Arena::with($len, |arena| {
+                let $value = $($kernel)::+::<Stack<'_>>($($x,)* arena, $engine)?;
+                Some($read)
+            });
+        }
+        let $value = $admits.then(|| $($kernel)::+::<Heap>($($x,)* $len, $engine))??;
+        Some($read)
+    }};
+    (@ $call:expr, $value:ident => $read:expr) => {
+        if let Some($value) = &$call {
+            return Some($read);
+        }
+    };
+}
+
 /// Runs the kernel on `len >= 2` limbs and shows its result to `read`. `x` is in the function's domain and
 /// not zero, and `calls` like this one are to come.
 ///
@@ -126,25 +153,17 @@ pub(crate) fn evaluate<T>(
     engine: LazyEngine<'_>,
     read: impl FnOnce(Interval<'_>) -> T,
 ) -> Option<T> {
-    macro_rules! unrolled {
-        ($($len:literal)*) => {
-            match len {
-                $($len => {
-                    if let Some(value) = &function.kernel::<Registers<$len>>(x, (), engine) {
-                        return Some(read(value.interval()));
-                    }
-                })*
-                _ => {}
-            }
-        };
-    }
-    unrolled!(2 3 4 5 7);
-    if len <= STACK_LIMBS {
-        return Arena::with(len, |arena| {
-            Some(read(function.kernel::<Stack<'_>>(x, arena, engine)?.interval()))
-        });
-    }
-    let value = tables::admits(function.table(), len, calls)
-        .then(|| function.kernel::<Heap>(x, len, engine))??;
-    Some(read(value.interval()))
+    let admits = || tables::admits(function.table(), len, calls);
+    on_storage!(FloatFunction::kernel(function, x), len, admits(), engine, it => read(it.interval()))
+}
+
+/// The same for the sine and the cosine, from one reduction.
+pub(crate) fn sin_and_cos<T>(
+    x: Float<'_>,
+    len: usize,
+    engine: LazyEngine<'_>,
+    read: impl FnOnce([Interval<'_>; 2]) -> T,
+) -> Option<T> {
+    let admits = || tables::admits(Table::Atan, len, 1);
+    on_storage!(sin_cos::both(x), len, admits(), engine, it => read(it.each_ref().map(Scaled::interval)))
 }

@@ -1,6 +1,6 @@
 //! The engine of long products, which short calls never ask for.
 
-use once_cell::race::OnceBox;
+use crate::context::Context;
 use ramalog_arith::{Engine, FloatGuard};
 
 /// A caller's engine, or by default the process's own on one thread. Making that one asks the processor for
@@ -19,11 +19,7 @@ impl LazyEngine<'_> {
     /// Runs `work` in the default floating-point state. All else in the kernels is integer arithmetic, so a
     /// short call need not spend 10 ns on setting that.
     pub(crate) fn with<T>(self, work: impl FnOnce(&Engine) -> T) -> T {
-        static OWN: OnceBox<Engine> = OnceBox::new();
         let _guard = FloatGuard::new();
-        work(
-            self.0
-                .unwrap_or_else(|| OWN.get_or_init(|| Box::new(Engine::default().with_threads(1)))),
-        )
+        work(self.0.unwrap_or_else(|| Context::serial().engine()))
     }
 }

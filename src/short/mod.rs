@@ -7,7 +7,6 @@
 mod atan;
 mod balls;
 mod entries;
-mod exact;
 mod exp;
 mod fixed;
 mod float;
@@ -23,11 +22,13 @@ mod tables;
 mod taylor;
 #[cfg(test)]
 mod tests;
+mod workspace;
 
 pub(crate) use balls::{at_midpoint, serves};
-pub(crate) use exact::at_exact;
 pub use float::Float;
 pub(crate) use float::Interval;
 pub use kernels::FloatFunction;
-pub(crate) use kernels::{evaluate, limbs_for};
+pub(crate) use kernels::{evaluate, limbs_for, sin_and_cos};
 pub(crate) use lazy_engine::LazyEngine;
+pub(crate) use tables::{EAGER_LIMBS, MAX_LIMBS, MEDIUM_LIMBS};
+pub(crate) use workspace::{MAX_TOP, Number, Workspace};

@@ -91,25 +91,40 @@ impl<F: Fixed> Folded<F> {
         let turned = other.times(&self.sine, [0, zeros], engine);
         if is_real { kept.minus(&turned) } else { kept.plus(&turned) }.shifted_down(0, 1)
     }
+
+    /// The sine of the angle, which may be `negative`, or its cosine, to an absolute error.
+    ///
+    /// The quotient is about 1/2 at most. Its divisor is above 0.76, and wrong by less than `2 P`.
+    #[inline(never)]
+    fn part(&self, negative: bool, is_cosine: bool, engine: LazyEngine<'_>) -> Scaled<F> {
+        let quadrant = self.quadrant.wrapping_add(is_cosine.into());
+        let part = self.half_part((quadrant % 2 == 1) != self.is_reflected, engine);
+        let (fraction, ratio_error) = part.over(self.norm.clone(), engine);
+        let error = self.error + 4 * product_error(fraction.len()) + 2 + ratio_error;
+        let negative = (quadrant % 4 >= 2) != (negative && !is_cosine);
+        Scaled { negative, fraction, exponent: 1, error }
+    }
 }
 
-/// `sin angle`, or its cosine, to an absolute error.
-///
-/// The quotient is about 1/2 at most. Its divisor is above 0.76, and wrong by less than `2 P`.
-#[inline(never)]
+/// `sin angle`, or its cosine.
+#[inline(always)]
 pub(super) fn sin<F: Fixed>(
     angle: Float<'_>,
     is_cosine: bool,
     size: F::Size,
     engine: LazyEngine<'_>,
 ) -> Option<Scaled<F>> {
+    Some(Folded::<F>::new(angle, size, engine).as_ref()?.part(angle.negative, is_cosine, engine))
+}
+
+/// `sin angle` and `cos angle`.
+pub(super) fn both<F: Fixed>(
+    angle: Float<'_>,
+    size: F::Size,
+    engine: LazyEngine<'_>,
+) -> Option<[Scaled<F>; 2]> {
     let folded = Folded::<F>::new(angle, size, engine)?;
-    let quadrant = folded.quadrant.wrapping_add(is_cosine.into());
-    let part = folded.half_part((quadrant % 2 == 1) != folded.is_reflected, engine);
-    let (fraction, ratio_error) = part.over(folded.norm, engine);
-    let error = folded.error + 4 * product_error(fraction.len()) + 2 + ratio_error;
-    let negative = (quadrant % 4 >= 2) != (angle.negative && !is_cosine);
-    Some(Scaled { negative, fraction, exponent: 1, error })
+    Some([false, true].map(|is_cosine| folded.part(angle.negative, is_cosine, engine)))
 }
 
 /// `tan angle`, unless that is next to a pole.

@@ -15,9 +15,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 /// The longest numbers of the classes.
 pub(super) const CLASS_LIMBS: [usize; 5] = [5, 18, EAGER_LIMBS, MEDIUM_LIMBS, MAX_LIMBS];
 /// Up to this length, tables serve after a few calls at most.
-pub(super) const EAGER_LIMBS: usize = 96;
-const MEDIUM_LIMBS: usize = 288;
-pub(super) const MAX_LIMBS: usize = 1600;
+pub(crate) const EAGER_LIMBS: usize = 96;
+pub(crate) const MEDIUM_LIMBS: usize = 288;
+pub(crate) const MAX_LIMBS: usize = 1600;
 
 /// The entries of one class. They have `WIDTH` limbs, one more than its longest number.
 struct Class<const WIDTH: usize, const SLOTS: usize> {

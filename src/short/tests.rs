@@ -11,11 +11,11 @@ use FloatFunction::*;
 use fastrand::Rng;
 use ramalog_arith::{Engine, Nat};
 
-const FUNCTIONS: [FloatFunction; 12] =
+pub(super) const FUNCTIONS: [FloatFunction; 12] =
     [Log, Log2, Log10, Log1p, Exp, Expm1, Sin, Cos, Tan, Atan, Atanh, Pi];
 
 /// The value by the long path, with 64 bits to spare beside `len` limbs.
-fn truth(function: FloatFunction, x: &Ball, len: usize) -> Ball {
+pub(super) fn truth(function: FloatFunction, x: &Ball, len: usize) -> Ball {
     let context = &Context::new().with_threads(1).unwrap().long_path_only();
     let (bits, one) = (64 * len as u64 + 128, &Ball::from(1));
     let exact = bits + x.mantissa().bit_len();
@@ -100,6 +100,19 @@ fn bounds_are_true_and_tight_on_both_sides_of_every_class() {
                 "{function:?} on {len} limbs uses {largest} of its bound"
             );
         }
+    }
+}
+
+#[test]
+fn sine_and_cosine_together_equal_each_alone() {
+    let (mut rng, engine) = (ramalog_testing::rng(6), &Engine::default());
+    for (len, top) in
+        [2, 3, 5, 7, 9, STACK_LIMBS].into_iter().flat_map(|len| [(len, 2), (len, 100)])
+    {
+        let x = argument(&mut rng, Sin, len, top);
+        let angle = Float::new(x.is_negative(), x.mantissa().limbs(), x.exponent());
+        let both = sin_and_cos(angle, len, engine.into(), |parts| parts.map(Ball::from)).unwrap();
+        assert_eq!(both, [Sin, Cos].map(|function| kernel(function, &x, len, engine).unwrap()));
     }
 }
 

@@ -6,8 +6,10 @@ use ramalog::{
     Bits, Cancel, Context, Digits, ErrorKind, Float, FloatFunction, Job, Radix, Round, Significant,
 };
 
-const NAMES: [&str; 11] =
-    ["log", "log2", "log10", "log1p", "exp", "expm1", "sin", "cos", "tan", "atan", "atanh"];
+const NAMES: [&str; 21] = [
+    "log", "log2", "log10", "log1p", "exp", "expm1", "sin", "cos", "tan", "atan", "atanh", "sqrt",
+    "cbrt", "asin", "acos", "sinh", "cosh", "tanh", "asinh", "acosh", "abs",
+];
 
 /// A decimal or a ratio, on either side of the lengths and sizes where the way to its limbs changes.
 fn number(rng: &mut Rng) -> String {
@@ -49,6 +51,81 @@ fn digits_and_enclosures_equal_the_planned_ones() {
         compared += 1;
     }
     assert!(compared > 1000);
+}
+
+#[test]
+fn single_calls_equal_the_planned_ones() {
+    let (mut rng, context, mut compared) = (ramalog_testing::rng(2), Context::new(), 0);
+    for _ in 0..ramalog_testing::cases(600) {
+        let [x, y] = [(); 2].map(|()| number(&mut rng));
+        let count = if rng.u8(..10) == 0 { rng.u64(100..600) } else { rng.u64(1..90) };
+        let precision = [Digits(count - 1), Significant(count)][rng.usize(..2)];
+        let (text, value) = match rng.u8(..6) {
+            0 => (format!("atan2({x}, {y})"), ramalog::atan2(&*x, &*y, precision)),
+            1 => (format!("pow({x}, 0.37)"), context.pow(&*x, "0.37", precision)),
+            2 => (format!("pow(1.5, {x}/1e3)"), ramalog::pow("1.5", format!("{x}/1e3"), precision)),
+            3 => (format!("agm({x}, {y})"), ramalog::agm(&*x, &*y, precision)),
+            4 => (format!("log10({x})"), ramalog::log10(&*x, precision)),
+            _ => {
+                let text = format!("(3*({x})^3 - euler/({y}))/7 + e*sqrt(phi + abs({y}))");
+                (text.clone(), context.calc(text, precision))
+            }
+        };
+        let (round, job) = (ROUNDINGS[rng.usize(..5)], Job::calc([&*text]));
+        assert_eq!(value.is_ok(), job.is_ok(), "{text}");
+        let (Ok(value), Ok(job)) = (value, job) else { continue };
+        let planned = job.precision(precision).round(round).verify(true);
+        assert_eq!(value.to_decimal(round).unwrap(), lines(&planned).unwrap()[0], "{text}");
+        let planned = planned.enclosures(&context).unwrap().remove(0);
+        // More places than the enclosure has take the long way.
+        let long = planned.to_fixed_point(4 * count + 200).unwrap();
+        let nearest = ramalog::calc(long, Bits(4 * count + 200)).unwrap().to_fixed_point(count);
+        assert!(text.contains("0x") || value.to_fixed_point(count) == nearest, "{text}");
+        compared += 1;
+    }
+    assert!(compared > 300);
+}
+
+#[test]
+fn decimals_keep_their_text_and_their_value() {
+    let long = format!("0.{}1", "0".repeat(26));
+    let texts = "0 -0 007 -.5 5. 0.500 1200 9999999999999999999 18446744073709551616 00.0100";
+    for text in texts.split(' ').chain([&*long, &long.replace('1', "01")]) {
+        assert_eq!(text.parse::<ramalog::Argument>().unwrap().to_string(), text);
+        let [plain, general] = [text.to_owned(), format!("{text}e0")]
+            .map(|it| ramalog::calc(it, Digits(30)).unwrap().to_decimal(Round::Zero).unwrap());
+        assert_eq!(plain, general);
+    }
+    let whole =
+        |x: ramalog::Result<ramalog::Enclosure>| x.unwrap().to_decimal(Round::Zero).unwrap();
+    assert_eq!(whole(ramalog::calc(i64::MIN, Digits(0))), i64::MIN.to_string());
+    assert_eq!(whole(ramalog::calc(u64::MAX, Digits(0))), u64::MAX.to_string());
+}
+
+/// A long list proves whole ranges of arguments, which must not reach over an end of the domain.
+#[test]
+fn a_list_is_refused_exactly_where_its_arguments_alone_are() {
+    let arguments: Vec<_> = (-7..=7).map(|n| format!("{:.2}", f64::from(n) / 5.0)).collect();
+    for symbol in ramalog::symbols().filter(|it| it.arity() == 1) {
+        let name = symbol.name();
+        for x in arguments.iter().map(|x| &**x).chain(["0.99", "1.01", "-0.99", "-1.01"]) {
+            let alone = Job::calc([format!("{name}({x})")]).is_ok();
+            assert!((0..60).all(|_| Job::call(name, [x]).is_ok() == alone), "{name} {x}");
+        }
+    }
+}
+
+#[test]
+fn long_lists_equal_the_planned_ones_on_both_sides_of_each_limit() {
+    let arguments: Vec<_> = (1..=32).map(|n| format!("0.{n}731946528374019")).collect();
+    for (name, digits) in
+        [("tanh", 1800), ("asin", 1810), ("log", 4001), ("sqrt", 5520), ("cbrt", 5530)]
+    {
+        let job = |count| Job::call(name, &arguments[..count]).unwrap().precision(Digits(digits));
+        let planned = lines(&job(2).verify(true)).unwrap();
+        assert_eq!(lines(&job(32)).unwrap()[..2], planned, "{name}");
+        assert_eq!(lines(&job(2)).unwrap(), planned, "{name}");
+    }
 }
 
 #[test]
