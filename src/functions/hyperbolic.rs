@@ -150,7 +150,7 @@ pub(crate) fn atanh(on: &mut dyn Reals, x: Id) -> Result<Id> {
     {
         let top = graph.top(x)?;
         if top > 8 || (top > 0 && !exact.excess(graph.engine()).negative) {
-            return Err(Error::input(DOMAIN));
+            return Err(Error::undefined(DOMAIN));
         }
         let value = on.call(&Atanh, &[x])?;
         let value = on.with_origin(value, "atanh", x);
