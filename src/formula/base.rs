@@ -31,6 +31,24 @@ impl Base {
         Self::Log(integers.iter().map(|&n| n.into()).collect())
     }
 
+    /// The base that has these constants.
+    pub(crate) fn of(constants: &[Constant]) -> Result<Self> {
+        let (mut integers, mut gaussians) = (Vec::new(), Vec::new());
+        for constant in constants {
+            match constant {
+                Constant::Log(x) if x.is_int() => integers.extend(x.numerator().as_ubig().cloned()),
+                Constant::Atan(x) => {
+                    gaussians.push(Gaussian::new(x.denominator().clone(), x.numerator().clone()));
+                }
+                _ => {}
+            }
+        }
+        let base = if gaussians.is_empty() { Self::Log(integers) } else { Self::Atan(gaussians) };
+        let error =
+            || Error::input("exponents need a base of integers for log, or of pairs for atan");
+        (base.len() == constants.len()).then_some(base).ok_or_else(error)
+    }
+
     pub(crate) fn primes(count: usize) -> Self {
         Self::Log(primes().take(count).map(UBig::from).collect())
     }

@@ -69,6 +69,19 @@ pub(crate) fn candidates(base: &Base) -> Vec<Exponents> {
     tables.iter().flat_map(|table| look_up(table, &key, base.len())).collect()
 }
 
+/// The paper's matrices with their bases, in its order.
+pub(super) fn paper() -> impl Iterator<Item = (Base, Exponents)> {
+    PAPER.lines().skip(1).filter_map(|line| {
+        let (key, rows) = line.split_once(':')?;
+        let base = match key.strip_prefix('p') {
+            Some(count) => Base::primes(count.parse().ok()?),
+            None => Base::Log(key.split(' ').map(|n| n.parse().ok()).collect::<Option<_>>()?),
+        };
+        let rows = rows.split_whitespace().map(|word| decode(word, base.len())).collect();
+        Some((base, rows))
+    })
+}
+
 /// Superseded matrices for `base`. They are kept so that checkpoints and pieces that users stored still open.
 pub(crate) fn earlier(base: &Base) -> Vec<Exponents> {
     key(base).map_or(Vec::new(), |key| look_up(EARLIER, &key, base.len()).collect())

@@ -1,31 +1,12 @@
 //! A formula as readable text.
 
+use super::term::{Notation, signed_terms};
 use super::{Family, Formula, KnownSeries, series_parts};
 use crate::series::Polynomial;
 use crate::series::families::Parameters;
-use dashu_base::{Abs, Sign};
 use dashu_ratio::RBig;
 use ramalog_arith::FloatGuard;
 use std::fmt;
-
-/// The terms of `2 a - b + 3/4 c` from weights and names, where an empty name stands for 1.
-/// `factor` writes a positive weight as it stands before a name.
-pub(crate) fn signed_terms(
-    weighted: impl Iterator<Item = (RBig, String)>,
-    factor: fn(&RBig) -> String,
-) -> Vec<String> {
-    let term = |(i, (weight, name)): (usize, (RBig, String))| {
-        let signs = if i == 0 { ["", "-"] } else { [" + ", " - "] };
-        let sign = signs[usize::from(weight.sign() == Sign::Negative)];
-        match weight.abs() {
-            size if size.is_one() && !name.is_empty() => format!("{sign}{name}"),
-            size => format!("{sign}{}{name}", factor(&size)).trim_end().into(),
-        }
-    };
-    let terms: Vec<_> =
-        weighted.filter(|(weight, _)| !weight.is_zero()).enumerate().map(term).collect();
-    if terms.is_empty() { vec!["0".into()] } else { terms }
-}
 
 fn combination(weighted: impl Iterator<Item = (RBig, String)>) -> String {
     signed_terms(weighted, |weight| format!("{weight} ")).concat()
@@ -41,8 +22,13 @@ fn polynomial(p: &Polynomial) -> String {
     combination(terms.map(|(degree, c)| (c.clone().into(), power(degree))))
 }
 
-fn write_member(f: &mut fmt::Formatter<'_>, number: usize, member: &KnownSeries) -> fmt::Result {
-    write!(f, "\nS{number}")?;
+fn write_member(
+    f: &mut fmt::Formatter<'_>,
+    name: &str,
+    member: &KnownSeries,
+    seconds: Option<&f64>,
+) -> fmt::Result {
+    write!(f, "\n{name}")?;
     if let Some(constant) = &member.constant {
         write!(f, " = {constant}")?;
     }
@@ -51,28 +37,40 @@ fn write_member(f: &mut fmt::Formatter<'_>, number: usize, member: &KnownSeries)
         Family::PartOne => ", series of Part I",
         Family::Paper | Family::Other => "",
     };
-    writeln!(f, "{family}: cost {:.6}, {} bits", member.cost(), member.bit_size())?;
+    let time = seconds.map(|seconds| format!(", {seconds:.3} s")).unwrap_or_default();
+    writeln!(f, "{family}: cost {:.6}, {} bits{time}", member.cost(), member.bit_size())?;
     if let Some(Parameters { alpha, beta, gamma, nu, delta }) = member.parameters() {
         return write!(f, "    alpha {alpha}, beta {beta}, gamma {gamma}, rate {nu}/{delta}");
     }
     let (scale, polynomials) = series_parts(&member.series);
     let [p, q, r] = polynomials.each_ref().map(polynomial);
-    write!(f, "    scale {scale}, P = {p}, Q = {q}, R = {r}")
+    write!(f, "    scale {scale}, P = {p}, Q = {q}, R = {r}, rate {}", member.rate())
 }
 
 impl fmt::Display for Formula {
     /// The identities, each series, then the totals; without a final newline.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let _guard = FloatGuard::new();
-        for (constant, weights) in self.constants.iter().zip(&self.coefficients) {
-            let names = (1..).map(|number| format!("S{number}"));
-            writeln!(f, "{constant} = {}", combination(weights.iter().cloned().zip(names)))?;
+        for (name, term) in self.values() {
+            writeln!(f, "{name} = {}", Notation::TEXT.write(&term))?;
         }
+        let timing = &self.timing;
         for (index, member) in self.members.iter().enumerate() {
-            write_member(f, index + 1, member)?;
+            write_member(f, &format!("S{}", index + 1), member, timing.seconds.get(index))?;
         }
-        let gap = if self.members.is_empty() { "\n" } else { "\n\n" };
+        for (function, member, seconds) in &timing.inner {
+            write_member(f, &format!("within {function}, S"), member, Some(seconds))?;
+        }
+        let gap = if self.members.len() + timing.inner.len() == 0 { "\n" } else { "\n\n" };
         write!(f, "{gap}")?;
+        if let Some(digits) = timing.digits {
+            let all = timing.seconds.iter().chain(timing.inner.iter().map(|inner| &inner.2));
+            let seconds = all.fold(0.0, |sum, seconds| sum + seconds);
+            writeln!(
+                f,
+                "planned for {digits} digits; predicted time of the series {seconds:.3} s"
+            )?;
+        }
         if let Some(bits) = self.optimal_up_to {
             writeln!(f, "no bit limit up to {bits} gives a faster formula")?;
         }

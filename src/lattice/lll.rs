@@ -4,32 +4,22 @@
 //! Doubles suffice at any scale, since the scale rises in small steps and the values are recomputed at
 //! each (gradual feeding).
 
+use super::reduction::{self, DELTA, GramSchmidt, Pass, Rows};
 use super::space::{SearchSpace, Vector};
 
-/// Lovász's constant.
-const DELTA: f64 = 0.99;
 /// The largest factor by which the scale rises between two reductions.
 const MAX_STEP: f64 = 4096.0;
 
-pub(crate) fn inner(a: &[f64], b: &[f64]) -> f64 {
-    let ((a4, a_rest), (b4, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut lanes = [0.0; 4];
-    for (a, b) in a4.iter().zip(b4) {
-        for i in 0..4 {
-            lanes[i] += a[i] * b[i];
-        }
+impl Rows for [Vector] {
+    fn subtract(&mut self, index: usize, multiple: f64, earlier: usize) -> bool {
+        let (before, after) = self.split_at_mut(index);
+        after[0].add(-multiple as i64, &before[earlier]);
+        true
     }
-    lanes.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(x, y)| x * y).sum::<f64>()
-}
 
-/// The Gram-Schmidt data of a row `b_i`.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct GramSchmidt {
-    /// The coefficients `mu_ij`, for `j < i`.
-    pub(crate) coordinates: Vec<f64>,
-    /// `b*_i`, and its length.
-    pub(crate) rest: Vec<f64>,
-    pub(crate) length: f64,
+    fn exchange(&mut self, index: usize) {
+        self.swap(index - 1, index);
+    }
 }
 
 /// A basis of `rank` rows, then further rows that are only size-reduced against it.
@@ -76,58 +66,40 @@ impl Lattice {
     /// Computes the Gram-Schmidt data of row `index`.
     pub(crate) fn project(&mut self, index: usize) {
         let (before, after) = self.gram_schmidt.split_at_mut(index);
-        let (GramSchmidt { coordinates, rest, length }, row) = (&mut after[0], &self.rows[index]);
-        rest.clear();
-        rest.push(self.scale * row.value);
-        rest.extend(row.exponents.iter().zip(&self.sizes).map(|(&x, size)| x as f64 * size));
-        coordinates.clear();
-        for direction in &before[..index.min(self.rank)] {
-            let mu = inner(rest, &direction.rest) / (direction.length * direction.length);
-            rest.iter_mut().zip(&direction.rest).for_each(|(x, y)| *x -= mu * y);
-            coordinates.push(mu);
-        }
-        *length = inner(rest, rest).sqrt();
+        let (row, sizes) = (&self.rows[index], &self.sizes);
+        let exponents = row.exponents.iter().zip(sizes).map(|(&x, size)| x as f64 * size);
+        let point = [self.scale * row.value].into_iter().chain(exponents);
+        after[0].project(point, &before[..index.min(self.rank)]);
     }
 
     /// Makes `|mu_ij| <= 0.51` for `i = index`.
     fn size_reduce(&mut self, index: usize) {
         self.project(index);
         let (before, after) = self.gram_schmidt.split_at_mut(index);
-        let (basis, row) = self.rows.split_at_mut(index);
-        let coordinates = &mut after[0].coordinates;
-        let mut largest = 0;
-        for i in (0..coordinates.len()).rev() {
-            if coordinates[i].abs() > 0.51 {
-                let multiple = (coordinates[i] + 0.5f64.copysign(coordinates[i])) as i64;
-                row[0].add(-multiple, &basis[i]);
-                let lower = coordinates.iter_mut().zip(&before[i].coordinates);
-                lower.for_each(|(x, y)| *x -= multiple as f64 * y);
-                coordinates[i] -= multiple as f64;
+        let mut largest = 0.0f64;
+        reduction::size_reduce(
+            &mut after[0].coordinates,
+            |j| &before[j].coordinates,
+            |j, multiple| {
                 largest = multiple.abs().max(largest);
-            }
-        }
-        if largest > 16 {
+                self.rows.subtract(index, multiple, j)
+            },
+        );
+        if largest > 16.0 {
             self.project(index);
         }
     }
 
+    /// Reduces the basis until fresh Gram-Schmidt data ask for no exchange.
     pub(crate) fn reduce(&mut self) {
         self.gram_schmidt.resize_with(self.rows.len(), GramSchmidt::default);
-        let mut index = 0;
-        while index < self.rows.len() {
-            self.size_reduce(index);
-            if (1..self.rank).contains(&index) {
-                let (previous, current) =
-                    (self.gram_schmidt[index - 1].length, &self.gram_schmidt[index]);
-                let mu = current.coordinates[index - 1];
-                if current.length * current.length < (DELTA - mu * mu) * previous * previous {
-                    self.rows.swap(index - 1, index);
-                    index -= 1;
-                    continue;
-                }
-            }
-            index += 1;
+        (0..self.rank).for_each(|index| self.size_reduce(index));
+        while reduction::reduce(&mut self.rows[..], &mut self.gram_schmidt[..self.rank])
+            != Pass::NoExchange
+        {
+            (0..self.rank).for_each(|index| self.size_reduce(index));
         }
+        (self.rank..self.rows.len()).for_each(|index| self.size_reduce(index));
     }
 
     /// LLL with deep insertions (Schnorr and Euchner), which leaves the last `b*_i` longer.

@@ -47,7 +47,7 @@ impl Chooser {
         !self.stored.is_empty()
     }
 
-    fn work(&self, member: &KnownSeries) -> f64 {
+    pub(super) fn work(&self, member: &KnownSeries) -> f64 {
         match self.stored.has(&member.series, Goal::Sum, self.bits) {
             true => -STORED_SAVING * self.least_work(),
             false => member.series.work(self.bits),

@@ -16,6 +16,7 @@ mod planner;
 mod point;
 mod range;
 mod reach;
+mod searched;
 mod stored;
 mod target;
 #[cfg(test)]

@@ -6,6 +6,7 @@ use super::choice::Chooser;
 use super::draft::Draft;
 use super::plan::Plan;
 use super::point::{Kind, Point};
+use super::searched;
 use super::stored::Stored;
 use super::target::Target;
 use crate::error::Result;
@@ -104,7 +105,8 @@ impl Planner {
             builder.output(terms, target.divisor);
         }
         let plan = builder.finish();
-        Ok(if self.0.compares() { plan.simplified() } else { plan.pruned() })
+        let plan = if self.0.compares() { plan.simplified() } else { plan.pruned() };
+        Ok(searched::faster_plan(&self.0, targets, &plan).unwrap_or(plan))
     }
 
     fn best_draft(&self, kind: Kind, points: &[&Point]) -> Result<Draft> {

@@ -24,7 +24,7 @@ pub(super) fn format_seconds(seconds: f64) -> String {
 }
 
 /// Reports the time limit as planned work, and all of it as done when dropped.
-pub(super) struct Deadline<'a> {
+pub(crate) struct Deadline<'a> {
     pub(super) context: &'a Context,
     start: Instant,
     limit: f64,
@@ -32,7 +32,7 @@ pub(super) struct Deadline<'a> {
 }
 
 impl<'a> Deadline<'a> {
-    pub(super) fn new(context: &'a Context, limit: Duration) -> Self {
+    pub(crate) fn new(context: &'a Context, limit: Duration) -> Self {
         let limit = limit.as_secs_f64();
         context.report(Event::Planned(limit.min(MAX_PLANNED_SECONDS)));
         Self { context, start: Instant::now(), limit, reported: Mutex::new(0.0) }
@@ -66,7 +66,7 @@ impl<'a> Deadline<'a> {
     }
 
     /// Whether the search must stop now.
-    pub(super) fn is_expired(&self) -> bool {
+    pub(crate) fn is_expired(&self) -> bool {
         let elapsed = self.start.elapsed().as_secs_f64();
         self.report_progress(elapsed / self.limit.clamp(1e-9, MAX_PLANNED_SECONDS));
         elapsed >= self.limit || self.context.proceed().is_err()

@@ -3,9 +3,8 @@
 //! One sieve lists the `x` for which `x + i` factors over a pool of Gaussian primes. The measure
 //! falls as `x` rises, so over each base the largest independent `x` are the best.
 
-use super::target::factor_gaussian;
 use crate::formula::matrix::{Span, solve};
-use crate::formula::{Constant, Gaussian, KnownSeries};
+use crate::formula::{Constant, Gaussian, KnownSeries, factor_gaussian};
 use dashu_ratio::RBig;
 
 /// The largest `x`.

@@ -27,5 +27,7 @@ mod time_tests;
 mod two_adic;
 mod value_bound;
 
+pub(crate) use deadline::Deadline;
+pub(crate) use over_bases::quick_rows;
 pub use request::{Objective, Search};
 pub use shard::{Shard, ShardResult};

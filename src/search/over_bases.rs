@@ -10,13 +10,19 @@ use super::target::{Product, Target};
 use super::{by_cost, by_time};
 use crate::error::{Error, Result};
 use crate::formula::matrix::solve;
-use crate::formula::{Formula, Gaussian, KnownSeries, Method, coordinates, lehmer_measure};
-use crate::lattice::{Goal, MAX_BITS, Ranking};
+use crate::formula::{
+    Constant, Formula, Gaussian, KnownSeries, Method, coordinates, lehmer_measure,
+};
+use crate::lattice::{Goal, MAX_BITS, Ranking, lll_search};
 use std::collections::HashSet;
 use std::time::Duration;
 
 /// The most primes to choose from.
 const MAX_POOL: usize = 40;
+/// The planner tries pairs of this many primes, and this many alone. Stored work depends on both, so
+/// they may only grow.
+const QUICK_PAIRS: usize = 12;
+const QUICK_SINGLES: usize = 24;
 /// About the most bases, by cost, by time and by Lehmer's measure.
 const BASES_BY_COST: usize = 5000;
 const BASES_BY_TIME: usize = 1000;
@@ -26,6 +32,9 @@ const BATCH: usize = 64;
 
 /// The series for the target over one base, if it has any, and whether they are proven optimal.
 type Outcome = (Option<Vec<KnownSeries>>, bool);
+
+/// A row, and what its series sums to.
+type SummedRow = (Vec<i64>, Constant);
 
 /// The subsets of `0..count` with at most `size` elements, the smaller first.
 fn subsets(count: usize, size: usize) -> Vec<Vec<usize>> {
@@ -75,7 +84,14 @@ pub(super) fn search(
                 let limit = Duration::try_from_secs_f64(deadline.remaining().max(0.0));
                 exact(&goal, &row, &Deadline::new(&silent, limit.unwrap_or(Duration::MAX)))
             };
-            best_of(&distinct_bases(target, &pool, terms), over_base, score, deadline)
+            let (best, complete) =
+                best_of(&distinct_bases(target, &pool, terms), over_base, score, deadline);
+            // The optimum of a base may leave out the value's own series, which alone is faster.
+            let space = target.lattice(Vec::new()).0;
+            let goal = Goal { space, bits, ranking: ranking.clone(), formulas: 1 };
+            let own = goal.member(target.constant.clone()).map(|(_, member)| vec![member]);
+            let total = |members: &Vec<KnownSeries>| members.iter().map(score).sum::<f64>();
+            (best.into_iter().chain(own).min_by(|a, b| total(a).total_cmp(&total(b))), complete)
         }
         (None, Product::Gaussian(z)) => {
             let smooth = SmoothTerms::new(z, &pool, bits);
@@ -110,7 +126,29 @@ pub(super) fn search(
         .ok_or_else(|| Error::failure("the search went wrong: its series do not give the value"))?;
     let formula = Formula::new(vec![target.constant.clone()], members, vec![weights])?;
     let (bits, method, by_lehmer) = (Some(bits), Some(Method::Exact), ranking.is_none());
-    Ok(Formula { bits, method, optimal, by_lehmer, bases: Some(bases), ..formula })
+    Ok(Formula { bits, method, optimal, by_lehmer, bases: Some(bases), ..formula.with_exponents() })
+}
+
+/// For each of some dozens of bases of rank up to 3: the row of `constant`, and rows of fast series with
+/// their sums. It takes milliseconds and no clock, and no model of time has a say in it.
+pub(crate) fn quick_rows(constant: Constant) -> Vec<(Vec<i64>, Vec<SummedRow>)> {
+    let target = Target::of(constant);
+    let pool = target.pool(QUICK_SINGLES);
+    let singles = (QUICK_PAIRS..QUICK_SINGLES).map(|index| vec![index]);
+    let primes = |subset: Vec<usize>| subset.into_iter().map(|index| pool[index].clone()).collect();
+    let lattices =
+        subsets(QUICK_PAIRS, 2).into_iter().chain(singles).map(|it| target.lattice(primes(it)));
+    let over_base = |(space, row)| {
+        let goal = Goal { space, bits: MAX_BITS, ranking: Ranking::Heuristic, formulas: 2 };
+        let best = lll_search(&goal, || false);
+        let rows = best.rows().map(|row| row.vector.exponents.clone());
+        (
+            row,
+            rows.filter_map(|row| Some((row.clone(), goal.space.factors.constant(&row)?)))
+                .collect(),
+        )
+    };
+    lattices.filter(|(space, _)| space.rank() <= 3).map(over_base).collect()
 }
 
 /// The sets of primes that give different lattices of rank at most `terms`.

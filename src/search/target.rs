@@ -1,13 +1,14 @@
 //! The one value of [`Search::for_value`](super::Search::for_value), written over bases of small primes.
 
 use crate::error::{Error, Result};
-use crate::formula::{Base, Constant, Gaussian, abridged, dot, gaussian_primes, primes};
+use crate::formula::{
+    Base, Constant, Gaussian, abridged, factor_gaussian, gaussian_primes, primes,
+};
 use crate::lattice::{MAX_BITS, SearchSpace};
 use crate::number::{self, single_thread};
-use dashu_base::{Abs, BitTest, UnsignedAbs};
+use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::UBig;
 use dashu_ratio::RBig;
-use std::f64::consts::FRAC_PI_4;
 
 #[derive(Clone, Debug)]
 pub(super) struct Target {
@@ -29,10 +30,7 @@ impl Target {
         let error = |cause: &str| Error::input(format!("'{shown}': {cause}"));
         let text = text.trim().to_lowercase();
         if text == "pi" || text == "π" {
-            return Ok(Self {
-                constant: Constant::Pi,
-                product: Product::Gaussian(Gaussian::new(1, 1)),
-            });
+            return Ok(Self::of(Constant::Pi));
         }
         let call = text.strip_suffix(')').and_then(|call| call.split_once('('));
         let (name, x) = call.unwrap_or(("log", &text));
@@ -42,24 +40,33 @@ impl Target {
         let x = x.short_ratio(MAX_BITS.into(), &single_thread());
         let x =
             x.ok_or_else(|| error(&format!("a search takes numbers of up to {MAX_BITS} bits")))?;
-        let (d, t) = (x.numerator().clone(), x.denominator().clone());
-        let ratio =
-            |x: RBig| Product::Ratio([x.numerator().unsigned_abs(), x.denominator().clone()]);
-        let (constant, product) = match name.trim() {
+        Ok(Self::of(match name.trim() {
             "log" | "ln" if x <= RBig::ZERO => return Err(error("log needs a number above 0")),
             "log" | "ln" if x.is_one() => return Err(error("this is 0, which needs no series")),
-            "log" | "ln" => (Constant::Log(x.clone()), ratio(x)),
+            "log" | "ln" => Constant::Log(x),
             _ if x.is_zero() => return Err(error("this is 0, which needs no series")),
-            "atan" | "arctan" => (Constant::Atan(x), Product::Gaussian(Gaussian::new(t, d))),
+            "atan" | "arctan" => Constant::Atan(x),
             "atanh" | "arctanh" if x.sqr() >= RBig::ONE => {
                 return Err(error("atanh needs a number between -1 and 1"));
             }
-            "atanh" | "arctanh" => {
-                (Constant::Atanh(x.clone()), ratio((RBig::ONE + &x) / (RBig::ONE - x)))
-            }
+            "atanh" | "arctanh" => Constant::Atanh(x),
             _ => return Err(usage()),
+        }))
+    }
+
+    /// A real number other than zero.
+    pub(super) fn of(constant: Constant) -> Self {
+        let ratio =
+            |x: &RBig| Product::Ratio([x.numerator().unsigned_abs(), x.denominator().clone()]);
+        let product = match &constant {
+            Constant::Log(x) => ratio(x),
+            Constant::Atanh(x) => ratio(&((RBig::ONE + x) / (RBig::ONE - x))),
+            Constant::Atan(x) => {
+                Product::Gaussian(Gaussian::new(x.denominator().clone(), x.numerator().clone()))
+            }
+            Constant::Pi => Product::Gaussian(Gaussian::new(1, 1)),
         };
-        Ok(Self { constant, product })
+        Self { constant, product }
     }
 
     /// The least multiple of 64 with room for a series that has the target's largest part as a factor.
@@ -127,27 +134,4 @@ fn factor_ratio([mut u, mut v]: [UBig; 2], primes: &[Gaussian]) -> (Base, Vec<i6
     terms.extend([(1, u), (-1, v)].into_iter().filter(|(_, n)| !n.is_one()));
     let (row, entries) = terms.into_iter().unzip();
     (Base::Log(entries), row)
-}
-
-/// The `entries`, which start with 1+i, followed by the cofactor of `z` unless that is a unit, and
-/// the row of `arg z`. The parts of `z` are coprime.
-pub(super) fn factor_gaussian(
-    z: &Gaussian,
-    mut entries: Vec<Gaussian>,
-) -> (Vec<Gaussian>, Vec<i64>) {
-    let exponent = |rest: &mut Gaussian, g: &Gaussian| rest.remove(g) - rest.remove(&g.conjugate());
-    let mut rest = z.clone();
-    let mut row: Vec<_> = entries.iter().map(|g| exponent(&mut rest, g)).collect();
-    if !rest.is_unit() {
-        let (a, b) = ((&rest.re).abs(), (&rest.im).abs());
-        let cofactor = Gaussian::new((&a).min(&b).clone(), a.max(b));
-        row.push(exponent(&mut rest, &cofactor));
-        entries.push(cofactor);
-    }
-    // The units make up a multiple of pi/4, which doubles give to far better than a half.
-    let arguments: Vec<_> = entries.iter().map(Gaussian::argument).collect();
-    let eighths = (z.argument() - dot(&row, &arguments)) / FRAC_PI_4;
-    debug_assert!((eighths - eighths.round()).abs() < 1e-6);
-    row[0] += eighths.round() as i64;
-    (entries, row)
 }

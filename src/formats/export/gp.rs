@@ -1,7 +1,18 @@
 //! A PARI/GP script.
 
 use super::joined;
-use crate::formula::{Formula, series_parts};
+use crate::formula::{Formula, Notation, series_parts};
+
+const NOTATION: Notation = Notation {
+    weight: |weight| format!("{weight} * "),
+    series: |number| format!("sums[{number}]"),
+    function: |name| match name {
+        "pi" => "Pi".into(),
+        "euler" => "Euler".into(),
+        _ => name.into(),
+    },
+    ..Notation::TEXT
+};
 
 const FUNCTIONS: &str = r"
 \\ [T, Q, R] for the terms a..b-1, by binary splitting.
@@ -53,24 +64,39 @@ pub(super) fn write(formula: &Formula) -> String {
         let vectors = polynomials.map(|f| format!("[{}]", joined(f.coefficients(), ", ")));
         format!("\n    [{scale}, {}]", vectors.join(", "))
     });
-    let weights = formula.coefficients.iter().map(|row| format!("\n    [{}]", joined(row, ", ")));
+    // GP's parser recurses on a sum, so a long one is a vector.
+    let values = formula.values().map(|(_, term)| {
+        format!(
+            "\n    vecsum([{}])",
+            joined(NOTATION.summands(&term).iter().map(|it| it.trim()), ", ")
+        )
+    });
     format!(
         r"\\ {title}. Written by ramalog.
 \\ Prints one value a line at the current precision: \p 1000, then \r this file.
 {FUNCTIONS}
+ramalog_at(bits) =
+{{
+  localbitprec(bits);
+  my(sums = apply(ramalog_sum, [{series}]));
+  [{values}];
+}}
+
+\\ Short runs show how many bits cancel.
 ramalog_values() =
 {{
-  my(series = [{series}]);
-  my(weights = [{weights}]);
-  my(bits = getlocalbitprec());
-  localbitprec(bits + {guard});
-  my(sums = apply(ramalog_sum, series));
-  [bitprecision(sum(j = 1, #sums, w[j] * sums[j]), bits) | w <- weights];
+  my(bits = getlocalbitprec(), guard = {guard}, near = ramalog_at(guard), nearer, agree);
+  until (guard > 2^16 || vecmin(agree),
+    guard *= 2;
+    nearer = ramalog_at(guard);
+    agree = [abs(near[i] - nearer[i]) < abs(nearer[i]) / 2^32 || nearer[i] === 0 | i <- [1..#near]];
+    near = nearer);
+  bitprecision(ramalog_at(bits + guard), bits);
 }}
 {PRINT}",
         title = formula.title(),
         series = joined(series, ","),
-        weights = joined(weights, ","),
+        values = joined(values, ","),
         guard = formula.guard_bits(),
     )
 }

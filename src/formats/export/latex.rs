@@ -1,6 +1,7 @@
 //! An `align*` environment, for amsmath or MathJax.
 
-use crate::formula::{Constant, Formula, KnownSeries, series_parts, signed_terms};
+use super::joined;
+use crate::formula::{Constant, Formula, KnownSeries, Notation, series_parts, signed_terms};
 use crate::series::Polynomial;
 use crate::series::families::Parameters;
 use dashu_base::{Abs, Sign};
@@ -10,6 +11,39 @@ use dashu_ratio::RBig;
 const LINE_LENGTH: usize = 110;
 
 const POCHHAMMERS: &str = r"\frac{(1)_k\,(\frac12)_k}{(\frac16)_k\,(\frac56)_k}";
+
+const NOTATION: Notation = Notation {
+    weight: rational,
+    number: rational,
+    series: |number| format!("S_{{{number}}}"),
+    function: |name| match name {
+        "pi" => r"\pi{}".into(),
+        "euler" => r"\gamma{}".into(),
+        "gamma" => r"\Gamma".into(),
+        _ => format!(r"\operatorname{{{name}}}"),
+    },
+    brackets: [r"\left(", r"\right)"],
+    root: [r"\sqrt{", "}"],
+    exponent: |n| format!("^{{{n}}}"),
+    times: r" \cdot ",
+    quotient: |above, below| format!(r"\frac{{{above}}}{{{below}}}"),
+};
+
+/// A user's name for a value, in which no character has a meaning.
+fn literal(name: &str) -> String {
+    let escaped = |c: char| match c {
+        '^' => r"{\wedge}".into(),
+        ' ' | '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!(r"\{c}"),
+        _ if c.is_ascii_alphanumeric() => c.into(),
+        _ if "()[]+-*/.,!=".contains(c) => format!("{{{c}}}"),
+        _ => "?".into(),
+    };
+    if name == "pi" {
+        r"\pi".into()
+    } else {
+        format!(r"\mathtt{{{}}}", joined(name.chars().map(escaped), ""))
+    }
+}
 
 fn rational(x: &RBig) -> String {
     let sign = if x.sign() == Sign::Negative { "-" } else { "" };
@@ -59,11 +93,11 @@ fn series(member: &KnownSeries) -> String {
 }
 
 pub(super) fn write(formula: &Formula) -> String {
-    let names = || (1..).map(|number| format!("S_{{{number}}}"));
     let mut lines = Vec::new();
-    for (value, weights) in formula.constants.iter().zip(&formula.coefficients) {
-        let mut line = format!("{} &= ", constant(value));
-        for term in terms(weights.iter().cloned().zip(names())) {
+    for (index, (name, value)) in formula.values().enumerate() {
+        let name = formula.constants.get(index).map_or_else(|| literal(&name), constant);
+        let mut line = format!("{name} &= ");
+        for term in NOTATION.summands(&value) {
             if term.starts_with(' ') && line.len() + term.len() > LINE_LENGTH {
                 lines.push(std::mem::replace(&mut line, r"&\quad{}".into()));
             }
@@ -71,7 +105,7 @@ pub(super) fn write(formula: &Formula) -> String {
         }
         lines.push(line);
     }
-    for (member, name) in formula.members.iter().zip(names()) {
+    for (member, name) in formula.members.iter().zip((1..).map(NOTATION.series)) {
         let sum = member.constant.as_ref().map(|sum| format!(" = {}", constant(sum)));
         lines.push(format!("{name}{} &= {}", sum.unwrap_or_default(), series(member)));
     }

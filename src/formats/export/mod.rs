@@ -6,7 +6,7 @@ mod latex;
 mod ycruncher;
 
 use crate::error::{Error, Result};
-use crate::formula::{Constant, Formula};
+use crate::formula::{Constant, Formula, Term};
 use dashu_base::{BitTest, UnsignedAbs};
 use dashu_ratio::RBig;
 use ramalog_arith::FloatGuard;
@@ -36,7 +36,7 @@ impl Formula {
         let _guard = FloatGuard::new();
         match format {
             FormulaFormat::Text => Ok(format!("{self}\n")),
-            FormulaFormat::Json => super::json::write(self),
+            FormulaFormat::Json => Ok(super::json::write(self)),
             FormulaFormat::YCruncher => ycruncher::write(self),
             FormulaFormat::Gp => Ok(gp::write(self)),
             FormulaFormat::Flint => Ok(flint::write(self)),
@@ -46,10 +46,12 @@ impl Formula {
 
     /// The formula for value `index` alone, counted from 0, with the series that it needs.
     pub fn select(&self, index: usize) -> Result<Self> {
-        if index >= self.constants.len() {
-            return Err(Error::input(format!("the formula has {} values", self.constants.len())));
+        if index >= self.count() {
+            return Err(Error::input(format!("the formula has {} values", self.count())));
+        } else if let Some(value) = self.expressions.get(index) {
+            return Ok(Self::of_used(&self.members, vec![value.clone()]).0);
         }
-        Ok(self.rows(&[index]))
+        Ok(self.rows(&[index]).with_exponents())
     }
 
     /// The formula for these of its values.
@@ -71,18 +73,20 @@ impl Formula {
             Constant::Pi => None,
         });
         let weights = self.coefficients.iter().flatten().map(RBig::numerator);
-        64 + arguments.map(BitTest::bit_len).max().unwrap_or(0)
+        let length =
+            |x: &RBig| x.numerator().unsigned_abs().bit_len().max(x.denominator().bit_len());
+        let parts = self.expressions.iter().flat_map(|(_, term)| term.parts());
+        let numbers = parts.flat_map(Term::terms).map(|(weight, _)| length(&weight));
+        64 + arguments.map(BitTest::bit_len).chain(numbers).max().unwrap_or(0)
             + weights.map(|weight| weight.unsigned_abs().bit_len()).max().unwrap_or(0)
     }
 
-    /// The values, and the cost, for a comment.
+    /// The values, the cost and the precision, for a comment.
     fn title(&self) -> String {
-        format!(
-            "{} by {} series, of cost {:.6}",
-            joined(&self.constants, ", "),
-            self.members.len(),
-            self.cost()
-        )
+        let names = joined(self.values().map(|(name, _)| name.replace("*/", "* /")), ", ");
+        let digits = self.digits().map(|digits| format!(", planned for {digits} digits"));
+        let (count, cost) = (self.members.len(), self.cost());
+        format!("{names} by {count} series, of cost {cost:.6}{}", digits.unwrap_or_default())
     }
 }
 

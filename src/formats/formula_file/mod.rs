@@ -33,7 +33,7 @@ pub struct FormulaFile {
 #[derive(Clone, Debug)]
 enum Contents {
     /// With whether its identity is proven.
-    Series(Formula, bool),
+    Series(Box<Formula>, bool),
     /// With the name that the file gives its value.
     YCruncher(Option<String>, Expr),
 }
@@ -71,6 +71,11 @@ impl FormulaFile {
         if let Contents::Series(formula, _) = &self.contents { Some(formula) } else { None }
     }
 
+    /// Whether an exact identity proves that the series give the values which the file names.
+    pub fn is_proven(&self) -> bool {
+        matches!(self.contents, Contents::Series(_, true))
+    }
+
     /// The job that computes the file's values: one for each base entry, or y-cruncher's one.
     pub fn job(&self, context: &Context) -> Result<Job> {
         let _guard = FloatGuard::new();
@@ -79,7 +84,7 @@ impl FormulaFile {
                 if !is_proven {
                     compare_with_base(formula, context).map_err(|error| self.named(error))?;
                 }
-                Job::of_formula(formula.clone())
+                Job::of_formula(Formula::clone(formula))
             }
             Contents::YCruncher(name, value) => {
                 let graph = &mut Graph::new(context, value.bytes() as f64);
@@ -97,8 +102,10 @@ impl FormulaFile {
         let _guard = FloatGuard::new();
         let wanted = job::formula::constants(&job.0);
         match &self.contents {
-            Contents::Series(formula, true) => job.using(formula.clone()),
-            Contents::Series(formula, false) => {
+            Contents::Series(formula, is_proven) if *is_proven || formula.constants.is_empty() => {
+                job.using(Formula::clone(formula))
+            }
+            Contents::Series(formula, _) => {
                 let row = |constant| formula.constants.iter().position(|own| own == constant);
                 let rows = wanted.as_ref().and_then(|all| all.iter().map(row).collect());
                 let rows: Vec<_> = rows.unwrap_or_else(|| (0..formula.constants.len()).collect());
@@ -134,7 +141,7 @@ impl Contents {
             text::require_size(text.len(), FormulaFile::MAX_BYTES)?;
             let formula = if is_machin { machin::read(text) } else { json::read(text) }?;
             let is_proven = formula.check()?;
-            return Ok(Self::Series(formula, is_proven));
+            return Ok(Self::Series(Box::new(formula), is_proven));
         }
         text::require_size(text.len(), MAX_Y_CRUNCHER_BYTES)?;
         ycruncher::read(text).map(|(name, value)| Self::YCruncher(name, value))

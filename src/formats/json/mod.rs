@@ -1,5 +1,6 @@
 //! Formulas as JSON. Integers that can exceed 2^53 are strings.
 
+mod expression;
 mod number;
 mod row;
 
@@ -7,8 +8,9 @@ pub(super) use number::rational;
 
 use super::text::Position;
 use crate::error::{Error, Result};
-use crate::formula::{Base, Constant, Exponents, Family, Formula, Gaussian, KnownSeries, Method};
+use crate::formula::{Base, Constant, Exponents, Family, Formula, KnownSeries, Method, Timing};
 use dashu_ratio::RBig;
+use expression::NamedValue;
 use number::{Number, ratio};
 use row::Row;
 use serde::de::IgnoredAny;
@@ -16,7 +18,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::HashMap;
 
-const VERSION: u64 = 1;
+/// A file is in the second format only if it holds expressions, or values of several functions.
+const LINEAR: u64 = 1;
+const EXPRESSIONS: u64 = 2;
 pub(super) const MAX_SERIES: usize = 2000;
 /// The largest matrix of exponents that is inverted.
 const MAX_INVERTED: usize = 96;
@@ -32,6 +36,7 @@ struct Document {
     format: u64,
     function: Function,
     base: Vec<Entry>,
+    digits: Option<u64>,
     bits: Option<u32>,
     method: Option<String>,
     fastest_at: Option<u64>,
@@ -41,9 +46,21 @@ struct Document {
     optimal: bool,
     optimal_up_to: Option<u32>,
     cost: Option<f64>,
+    factors: Option<Vec<Entry>>,
     exponents: Option<Exponents>,
     series: Option<Vec<Row>>,
     coefficients: Option<Vec<Vec<Number>>>,
+}
+
+#[derive(Deserialize, Serialize)]
+struct Expressions {
+    format: u64,
+    digits: Option<u64>,
+    cost: Option<f64>,
+    values: Vec<NamedValue>,
+    series: Vec<Row>,
+    #[serde(skip_deserializing)]
+    within: Option<Vec<Row>>,
 }
 
 #[derive(Clone, Copy, Deserialize, Serialize, PartialEq)]
@@ -74,25 +91,44 @@ impl Function {
         }
     }
 
+    fn of_factors(self) -> Self {
+        if self.of_series() == Self::Atan { Self::Atan } else { Self::Log }
+    }
+
     /// What a series with `d` and `t` sums to.
     fn of_series(self) -> Self {
         if matches!(self, Self::Atan | Self::Pi) { Self::Atan } else { Self::Atanh }
     }
 }
 
-/// One key a line, and one series or row a line.
-pub(super) fn write(formula: &Formula) -> Result<String> {
-    let (functions, base): (Vec<_>, _) = formula.constants.iter().map(Entry::of).unzip();
+fn six_places(x: f64) -> f64 {
+    (x * 1e6).round() / 1e6
+}
+
+pub(super) fn write(formula: &Formula) -> String {
+    let Timing { digits, seconds, inner } = &formula.timing;
+    let cost = Some(six_places(formula.cost()));
+    let series = |function| {
+        let row = |(j, member)| Row::of(member, function).timed(member, seconds.get(j).copied());
+        formula.members.iter().enumerate().map(row).collect()
+    };
+    let (functions, base): (Vec<_>, Vec<_>) = formula.constants.iter().map(Entry::of).unzip();
     let function = functions.first().copied().unwrap_or(Function::Log);
-    if functions.iter().any(|&other| other != function) {
-        return Err(Error::input("a JSON formula holds the values of one function"));
+    if base.is_empty() && formula.count() > 0 || functions.iter().any(|&other| other != function) {
+        let values = formula.values().map(NamedValue::of).collect();
+        let row =
+            |(_, member, seconds): &(_, _, _)| Row::of(member, None).timed(member, Some(*seconds));
+        let within = (!inner.is_empty()).then(|| inner.iter().map(row).collect());
+        let (format, digits, series) = (EXPRESSIONS, *digits, series(None));
+        return lines(Expressions { format, digits, cost, values, series, within });
     }
     let numbers = |row: &Vec<RBig>| row.iter().cloned().map(Number).collect();
-    let six_places = |x: f64| (x * 1e6).round() / 1e6;
+    let entries = |base: &Base| base.constants().iter().map(|it| Entry::of(it).1).collect();
     let document = Document {
-        format: VERSION,
+        format: LINEAR,
         function,
         base,
+        digits: *digits,
         bits: formula.bits,
         method: formula.method.map(|method| method.name().into()),
         fastest_at: formula.fastest_at,
@@ -100,20 +136,26 @@ pub(super) fn write(formula: &Formula) -> Result<String> {
         searched: formula.bases.clone(),
         optimal: formula.optimal,
         optimal_up_to: formula.optimal_up_to,
-        cost: Some(six_places(formula.cost())),
+        cost,
+        factors: formula.factors.as_ref().map(entries),
         exponents: formula.exponents.clone(),
-        series: Some(formula.members.iter().map(|member| Row::of(member, function)).collect()),
+        series: Some(series(Some(function))),
         coefficients: Some(formula.coefficients.iter().map(numbers).collect()),
     };
+    lines(document)
+}
+
+/// One key a line, and one series or row a line.
+fn lines(document: impl Serialize) -> String {
     let document = serde_json::to_value(document).expect("a formula has only string keys");
     let fields = non_null_fields(&document).into_iter().map(|(key, value)| match value {
-        Value::Array(rows) if key != "base" && !rows.is_empty() => {
+        Value::Array(rows) if key != "base" && key != "factors" && !rows.is_empty() => {
             let rows: Vec<_> = rows.iter().map(inline).collect();
             format!("  \"{key}\": [\n    {}\n  ]", rows.join(",\n    "))
         }
         _ => format!("  \"{key}\": {}", inline(value)),
     });
-    Ok(format!("{{\n{}\n}}\n", fields.collect::<Vec<_>>().join(",\n")))
+    format!("{{\n{}\n}}\n", fields.collect::<Vec<_>>().join(",\n"))
 }
 
 fn non_null_fields(object: &Value) -> Vec<(&String, &Value)> {
@@ -155,12 +197,33 @@ fn syntax_error(error: serde_json::Error) -> Error {
 /// The formula in `text`, whose parts agree with each other. Its identity is not yet checked.
 pub(super) fn read(text: &str) -> Result<Formula> {
     let Versioned { format } = serde_json::from_str(text).map_err(syntax_error)?;
-    if format != VERSION {
+    match format {
+        LINEAR => read_linear(serde_json::from_str(text).map_err(syntax_error)?),
+        EXPRESSIONS => read_expressions(serde_json::from_str(text).map_err(syntax_error)?),
+        _ => Err(Error::input(format!(
+            "format {format} is not known: this version reads formats {LINEAR} and {EXPRESSIONS}"
+        ))),
+    }
+}
+
+fn timing(digits: Option<u64>, series: &[Row]) -> Timing {
+    let seconds = series.iter().map_while(|row| row.seconds).collect();
+    Timing { digits, seconds, inner: Vec::new() }
+}
+
+fn read_expressions(Expressions { digits, values, series, .. }: Expressions) -> Result<Formula> {
+    if values.is_empty() || values.len().max(series.len()) > MAX_SERIES {
         return Err(Error::input(format!(
-            "format {format} is not known: this version reads format {VERSION}"
+            "a formula has from 1 to {MAX_SERIES} values, and at most as many series"
         )));
     }
-    let document: Document = serde_json::from_str(text).map_err(syntax_error)?;
+    let timing = timing(digits, &series);
+    let members = read_each("series", series, |row| row.member(Function::Log))?;
+    let values = read_each("value", values, |value| value.read(members.len()))?;
+    Ok(Formula { timing, ..Formula::of_expressions(members, values) })
+}
+
+fn read_linear(document: Document) -> Result<Formula> {
     let Document { function, base, series, exponents, bits, fastest_at, .. } = document;
     if base.is_empty() || base.len().max(series.as_ref().map_or(0, Vec::len)) > MAX_SERIES {
         return Err(Error::input(format!(
@@ -168,6 +231,10 @@ pub(super) fn read(text: &str) -> Result<Formula> {
         )));
     }
     let constants = read_each("base entry", base, |entry| entry.constant(function))?;
+    let factor = |entry: Entry| entry.constant(function.of_factors());
+    let factors = document.factors.map(|all| Base::of(&read_each("factor", all, factor)?));
+    let factors = factors.transpose()?.filter(|_| exponents.is_some());
+    let timing = timing(document.digits, series.as_deref().unwrap_or_default());
     let members =
         series.map(|all| read_each("series", all, |row| row.member(function))).transpose()?;
     let rationals = |row: Vec<Number>| row.into_iter().map(|number| number.0).collect();
@@ -177,17 +244,20 @@ pub(super) fn read(text: &str) -> Result<Formula> {
         (_, _, None) => {
             return Err(Error::input("give exponents, or both series and coefficients"));
         }
+        _ if factors.is_some() => {
+            return Err(Error::input("with factors, give both series and coefficients"));
+        }
         _ if constants.len() > MAX_INVERTED => {
             return Err(Error::input(format!(
                 "a base of more than {MAX_INVERTED} entries needs series and coefficients"
             )));
         }
         (members, coefficients, Some(exponents)) => {
-            let implied = Formula::from_exponents(&base_of(&constants)?, exponents.clone())?;
+            let implied = Formula::from_exponents(&Base::of(&constants)?, exponents.clone())?;
             (members.unwrap_or(implied.members), coefficients.unwrap_or(implied.coefficients))
         }
     };
-    let formula = Formula::new(constants, members, coefficients)?;
+    let formula = Formula { factors, timing, ..Formula::new(constants, members, coefficients)? };
     if let Some(exponents) = &exponents {
         check_exponents(&formula, exponents)?;
     }
@@ -213,24 +283,8 @@ fn read_each<T, U>(name: &str, all: Vec<T>, read: impl Fn(T) -> Result<U>) -> Re
     all.into_iter().zip(1..).map(read).collect()
 }
 
-fn base_of(constants: &[Constant]) -> Result<Base> {
-    let (mut integers, mut gaussians) = (Vec::new(), Vec::new());
-    for constant in constants {
-        match constant {
-            Constant::Log(x) if x.is_int() => integers.extend(x.numerator().as_ubig().cloned()),
-            Constant::Atan(x) => {
-                gaussians.push(Gaussian::new(x.denominator().clone(), x.numerator().clone()));
-            }
-            _ => {}
-        }
-    }
-    let base = if gaussians.is_empty() { Base::Log(integers) } else { Base::Atan(gaussians) };
-    let error = || Error::input("exponents need a base of integers for log, or of pairs for atan");
-    (base.len() == constants.len()).then_some(base).ok_or_else(error)
-}
-
 fn check_exponents(formula: &Formula, exponents: &Exponents) -> Result<()> {
-    let base = base_of(&formula.constants)?;
+    let base = formula.factors.clone().map_or_else(|| Base::of(&formula.constants), Ok)?;
     if exponents.len() != formula.members.len() {
         return Err(Error::input("exponents need a row for each series"));
     }

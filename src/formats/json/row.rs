@@ -1,7 +1,7 @@
 //! One series in JSON.
 
-use super::Function;
 use super::number::{Number, integer, number, ratio};
+use super::{Function, six_places};
 use crate::error::{Error, Result};
 use crate::formula::{Constant, KnownSeries, series_parts};
 use crate::series::families::Parameters;
@@ -13,6 +13,8 @@ use serde::{Deserialize, Serialize};
 /// A series: by its argument, by the parameters of Eq. 24, or by its polynomials.
 #[derive(Default, Deserialize, Serialize)]
 pub(super) struct Row {
+    /// What `d` and `t` are the argument of, where the file has no function.
+    function: Option<Function>,
     u: Option<Number>,
     v: Option<Number>,
     d: Option<Number>,
@@ -26,10 +28,19 @@ pub(super) struct Row {
     p: Option<Vec<Number>>,
     q: Option<Vec<Number>>,
     r: Option<Vec<Number>>,
+    #[serde(skip_deserializing)]
+    rate: Option<Number>,
+    #[serde(skip_deserializing)]
+    cost: Option<f64>,
+    pub(super) seconds: Option<f64>,
 }
 
 impl Row {
-    pub(super) fn of(member: &KnownSeries, function: Function) -> Self {
+    /// In a file for the function `of_file`, if it has one.
+    pub(super) fn of(member: &KnownSeries, of_file: Option<Function>) -> Self {
+        let is_angle = matches!(member.constant, Some(Constant::Atan(_)));
+        let own = (is_angle && of_file.is_none()).then_some(Function::Atan);
+        let function = own.or(of_file).unwrap_or(Function::Log);
         let parts = |x: &RBig| (number(x.numerator().clone()), number(x.denominator().clone()));
         let ((u, v), (d, t)) = match member.constant.as_ref() {
             Some(Constant::Log(x)) => (parts(x), (None, None)),
@@ -43,14 +54,34 @@ impl Row {
         if let Some(Parameters { alpha, beta, gamma, nu, delta }) = member.parameters() {
             let [alpha, beta, gamma, nu, delta] =
                 [alpha, beta, gamma, nu, delta.into()].map(number);
-            return Self { u, v, d, t, alpha, beta, gamma, nu, delta, ..Self::default() };
+            return Self {
+                function: own,
+                u,
+                v,
+                d,
+                t,
+                alpha,
+                beta,
+                gamma,
+                nu,
+                delta,
+                ..Self::default()
+            };
         }
         let (scale, polynomials) = series_parts(&member.series);
         let [p, q, r] = polynomials.map(|f| f.coefficients().iter().cloned().map(number).collect());
         Self { scale: number(scale), p, q, r, ..Self::default() }
     }
 
-    pub(super) fn member(self, function: Function) -> Result<KnownSeries> {
+    /// With the rate, the cost and the time, if the series is planned.
+    pub(super) fn timed(self, member: &KnownSeries, seconds: Option<f64>) -> Self {
+        let Some(seconds) = seconds else { return self };
+        let [cost, seconds] = [member.cost(), seconds].map(six_places).map(Some);
+        Self { rate: number(member.rate()), cost, seconds, ..self }
+    }
+
+    pub(super) fn member(self, of_file: Function) -> Result<KnownSeries> {
+        let function = self.function.unwrap_or(of_file);
         let constant = match (&self.u, &self.v, &self.d, &self.t) {
             (Some(u), Some(v), None, None) => Constant::Log(ratio(u, v)?),
             (None, None, Some(d), Some(t)) => function.of_series().at(ratio(d, t)?),
@@ -64,7 +95,7 @@ impl Row {
         }
         if self
             .parameters()?
-            .is_some_and(|given| Self::of(&member, function).parameters() != Ok(Some(given)))
+            .is_some_and(|given| Self::of(&member, Some(function)).parameters() != Ok(Some(given)))
         {
             return Err(Error::input("alpha, beta, gamma, nu and delta do not match its argument"));
         }
