@@ -229,7 +229,7 @@ struct ExactValues {
 
 impl ExactValues {
     fn new(values: &[Value], context: &Context) -> Result<Self> {
-        let mut graph = Graph::new(context, 0.0);
+        let mut graph = Graph::new(context, 0.0).lazy(0);
         let add = |value: &Value| {
             let id = value.add_to(&mut graph)?;
             let refusal = || format!("'{}': a value must be below 2^65536 in size", value.name());

@@ -5,6 +5,7 @@ use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::expr::{self, Expr};
 use crate::formula::{Family, Formula, KnownSeries, Term, Timing, recognize};
+use crate::graph::GIVEN_SERIES;
 use crate::job::request::Request;
 use crate::job::schedule::Schedule;
 use crate::job::value::Value;
@@ -197,6 +198,10 @@ fn call(name: &str, operands: Vec<Term>) -> Result<Term> {
 }
 
 fn no_series(function: &str) -> Error {
+    let function = match function {
+        GIVEN_SERIES => "a sum with an end, an irrational base or harmonic numbers",
+        other => other,
+    };
     Error::input(format!(
         "{function} is not made of series that a formula can show; --dry-run gives its plan"
     ))
