@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod elementary;
+mod identities;
 mod inverse;
 mod table;
 

@@ -2,6 +2,7 @@
 
 use super::arithmetic::Complex;
 use super::elementary::{abs, arg, cos, exp, expm1, log, log1p, pow, root, sin, sqrt, tan};
+use super::identities::{note, undone};
 use super::inverse::{acos, acosh, asin, atanh};
 use crate::error::{Error, ErrorKind, Result};
 use crate::functions::{Reals, Symbol};
@@ -28,7 +29,10 @@ impl Projection {
         match self {
             Self::Re => Ok(z.re.into()),
             Self::Im => Ok(z.parts(on)?[1].into()),
-            Self::Arg => arg(on, z).map(Complex::from),
+            Self::Arg => match undone(on, "log", z)? {
+                Some(log) => Self::Im.of(on, log),
+                None => arg(on, z).map(Complex::from),
+            },
             Self::Conj => z.conj(on),
         }
     }
@@ -110,6 +114,11 @@ fn acoth_of_zero(on: &mut dyn Reals, x: Id) -> Result<Complex> {
 impl Complex {
     /// A function at `operands`. Within its real domain it keeps its real definition, but roots are principal.
     pub(crate) fn call(on: &mut dyn Reals, function: &Symbol, operands: &[Self]) -> Result<Self> {
+        if let &[z] = operands
+            && let Some(value) = undone(on, function.name(), z)?
+        {
+            return Ok(value);
+        }
         let mut refusal = Error::input("the function takes only real arguments");
         let reals: Option<Vec<_>> =
             operands.iter().map(|z| z.im.is_none().then_some(z.re)).collect();
@@ -119,6 +128,10 @@ impl Complex {
                 value => return value.map(Self::from),
             }
         }
-        by_formula(on, function.name(), operands).unwrap_or(Err(refusal))
+        let value = by_formula(on, function.name(), operands).unwrap_or(Err(refusal))?;
+        if let &[z] = operands {
+            note(on, value, function.name(), z)?;
+        }
+        Ok(value)
     }
 }

@@ -44,6 +44,8 @@ pub(crate) struct Graph {
     nodes: Nodes,
     /// The operand of the named function that gave a node.
     origins: HashMap<(Id, &'static str), Id>,
+    /// The same for complex values, by their real and imaginary parts.
+    pub(crate) complex_origins: HashMap<([Id; 2], &'static str), [Id; 2]>,
     nears: HashMap<Id, Near>,
 }
 
@@ -75,7 +77,12 @@ impl Graph {
 
     fn with_account(context: &Context, account: Account) -> Self {
         let nodes = Nodes::new(context, account);
-        Self { nodes, origins: HashMap::new(), nears: HashMap::new() }
+        Self {
+            nodes,
+            origins: HashMap::new(),
+            complex_origins: HashMap::new(),
+            nears: HashMap::new(),
+        }
     }
 
     /// The same graph, which expands a power or a factorial only where that is cheap beside work on `bits` bits.

@@ -108,7 +108,7 @@ fn kernels() -> impl Iterator<Item = Context> {
         }
         context
     };
-    [Kernel::Ifma, Kernel::Avx2, Kernel::Neon, Kernel::Portable].into_iter().filter_map(noted)
+    Kernel::ALL.into_iter().filter_map(noted)
 }
 
 /// A context, and the notices that it gets.

@@ -9,7 +9,7 @@ use super::fraction::Fraction;
 use super::index::{Index, MAX_TERMS, too_many};
 use super::known::Known;
 use super::split::Split;
-use super::summands::{Class, Harmonic, Linear, Summand};
+use super::summands::{Class, Gammas, Harmonic, Linear, Summand};
 use crate::ball::Mag;
 use crate::error::{Error, Result};
 use crate::expr::tree::{Expr, Term};
@@ -27,15 +27,13 @@ const MIN_CUT_TERMS: u64 = 1000;
 
 /// The sum or product of all classes.
 pub(super) fn expansion(classes: Vec<Class>, index: &Index, known: &mut Known<'_>) -> Result<Expr> {
-    let poles = classes.iter().flat_map(|class| {
-        class
-            .divisors
-            .iter()
-            .filter_map(|f| f.first_root(class.count.as_ref()))
-            .map(|n| class.index(&n))
+    let poles = classes.iter().filter(|class| class.count != Some(IBig::ZERO)).flat_map(|class| {
+        let roots = class.divisors.iter().filter_map(|f| f.first_root(class.count.as_ref()));
+        let of_gammas = class.summands.iter().filter_map(|it| it.first_pole(class.count.as_ref()));
+        roots.chain(of_gammas).map(|n| class.index(&n))
     });
     if let Some(k) = poles.min() {
-        return Err(Error::undefined(format!("{} is a pole: it divides by zero", index.name(&k))));
+        return Err(Error::undefined(format!("{} is a pole", index.name(&k))));
     }
     let mut parts = Vec::new();
     for class in classes.iter().filter(|class| class.count != Some(IBig::ZERO)) {
@@ -74,6 +72,31 @@ impl Linear {
         steps
             .fold(Fraction::ONE, |all, step| all * &self.plus(step, &IBig::ZERO))
             .pow(self.slope.signum())
+    }
+}
+
+impl Gammas {
+    /// Above 0 if it has a pole at `n`, and below 0 if it has a zero, before it is raised to its power.
+    fn order(&self, n: &IBig) -> i64 {
+        self.arguments.iter().filter(|it| it.0.is_pole(n)).map(|it| it.1).sum()
+    }
+}
+
+impl Summand {
+    /// The first terms of its segments.
+    fn starts(&self, count: Option<&IBig>) -> Vec<IBig> {
+        let is_inside = |n: &IBig| *n > IBig::ONE && count.is_none_or(|count| n <= count);
+        let crossings = self.each_gamma().filter_map(|(argument, _)| argument.crossing());
+        let mut starts = Vec::from_iter(crossings.filter(is_inside).chain([IBig::ONE]));
+        starts.sort_unstable();
+        starts.dedup();
+        starts
+    }
+
+    fn first_pole(&self, count: Option<&IBig>) -> Option<IBig> {
+        let is_pole =
+            |it: &Gammas, n: &IBig| it.order(n) > 0 || (it.order(n) < 0 && it.exponent < 0);
+        self.starts(count).into_iter().find(|n| self.gammas.iter().any(|it| is_pole(it, n)))
     }
 }
 
@@ -150,21 +173,20 @@ impl Builder<'_, '_> {
     fn add_segments(&mut self, parts: &mut Vec<Expr>) -> Result<()> {
         let (Summand { fraction, rate, gammas, harmonics, .. }, count) =
             (self.summand, &self.class.count);
-        let is_inside = |n: &IBig| *n > IBig::ONE && count.as_ref().is_none_or(|count| n <= count);
-        let crossings = gammas.iter().filter_map(|(argument, _)| argument.crossing());
-        let mut starts = Vec::from_iter(crossings.filter(is_inside).chain([IBig::ONE]));
-        starts.sort_unstable();
-        starts.dedup();
-        let ratios =
-            gammas.iter().map(|(argument, exponent)| argument.gamma_ratio().pow(*exponent));
+        let starts = self.summand.starts(count.as_ref());
+        let ratios = self
+            .summand
+            .each_gamma()
+            .map(|(argument, exponent)| argument.gamma_ratio().pow(exponent));
         let ratio = ratios
             .fold(ratio_of(&fraction.side(-1)).pow(-1) * &rate.clone().into(), |all, it| all * &it);
         let ends =
             starts[1..].iter().cloned().map(Some).chain([count.as_ref().map(|it| it + IBig::ONE)]);
         for (mut start, end) in starts.iter().cloned().zip(ends) {
-            // With more poles below than above, the first term is zero, and so are the others.
-            let order: i64 = gammas.iter().filter(|it| it.0.is_pole(&start)).map(|it| it.1).sum();
-            let vanishes = order < 0 || ratio.is_zero() || fraction.is_zero();
+            if gammas.iter().any(|it| it.order(&start) < 0 && it.exponent > 0) {
+                continue;
+            }
+            let vanishes = ratio.is_zero() || fraction.is_zero();
             if vanishes || !harmonics.is_empty() || ratio.side(-1).at(&start).is_zero() {
                 parts.push(self.term(&start));
                 start += IBig::ONE;

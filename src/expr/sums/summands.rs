@@ -31,15 +31,22 @@ pub(super) struct Linear {
 #[derive(Clone)]
 pub(super) struct Harmonic(pub(super) Expr, pub(super) Linear, pub(super) i64);
 
+/// A factorial, a binomial or the like, to a power: `(prod gamma(argument)^sign)^exponent`.
+#[derive(Clone)]
+pub(super) struct Gammas {
+    pub(super) arguments: Vec<(Linear, i64)>,
+    pub(super) exponent: i64,
+}
+
 /// `fraction * factor * harmonics`.
 #[derive(Clone)]
 pub(super) struct Summand {
     pub(super) fraction: Fraction,
-    /// As it was written. From one term to the next it changes as `rate^n base^n prod gamma(argument)^exponent` does.
+    /// As it was written. From one term to the next it changes as `rate^n base^n gammas` does.
     pub(super) factor: Option<Expr>,
     pub(super) rate: RBig,
     pub(super) base: Option<Expr>,
-    pub(super) gammas: Vec<(Linear, i64)>,
+    pub(super) gammas: Vec<Gammas>,
     pub(super) harmonics: Vec<Harmonic>,
 }
 
@@ -121,6 +128,13 @@ impl Summand {
         Self { factor: Some(x.clone()), ..Fraction::ONE.into() }
     }
 
+    /// The arguments of gamma, with their exponents.
+    pub(super) fn each_gamma(&self) -> impl Iterator<Item = (&Linear, i64)> + Clone {
+        self.gammas.iter().flat_map(|it| {
+            it.arguments.iter().map(|(argument, sign)| (argument, sign * it.exponent))
+        })
+    }
+
     /// Whether the two differ only in their fractions.
     fn is_like(&self, other: &Self) -> bool {
         let parts = |it: &Self| {
@@ -140,11 +154,11 @@ impl Summand {
 
     /// Whether its power `n` keeps the limits.
     fn has_room(&self, n: u64) -> bool {
-        let gammas = self.gammas.iter().map(|(argument, exponent)| argument.slope * exponent);
+        let gammas = self.each_gamma().map(|(argument, exponent)| argument.slope * exponent);
         let [above, below] =
             [1, -1].map(|sign| gammas.clone().map(|it| (sign * it).max(0) as u64).sum::<u64>());
         let bits = self.fraction.length().max(length(&self.rate));
-        let exponent = self.gammas.iter().map(|it| it.1.unsigned_abs()).max().unwrap_or(0);
+        let exponent = self.gammas.iter().map(|it| it.exponent.unsigned_abs()).max().unwrap_or(0);
         (self.fraction.degree() + above.max(below)).max(exponent).saturating_mul(n)
             <= MAX_DEGREE as u64
             && (bits - 1).saturating_mul(n) <= MAX_COEFFICIENT_BITS
@@ -260,8 +274,9 @@ impl Analysis<'_, '_> {
         let gammas = gammas
             .into_iter()
             .map(|(argument, exponent)| Ok((self.linear(x, &argument)?, exponent)));
+        let arguments = gammas.collect::<std::result::Result<_, Stop>>()?;
         Ok(vec![Summand {
-            gammas: gammas.collect::<std::result::Result<_, Stop>>()?,
+            gammas: vec![Gammas { arguments, exponent: 1 }],
             ..Summand::of_factor(x)
         }])
     }
@@ -336,7 +351,7 @@ impl Analysis<'_, '_> {
         }
         let raised = |x: &Option<Expr>| x.clone().map(|x| if n == -1 { 1 / x } else { x.pow(n) });
         let gammas =
-            only.gammas.iter().map(|(argument, exponent)| (argument.clone(), exponent * n));
+            only.gammas.iter().map(|it| Gammas { exponent: it.exponent * n, ..it.clone() });
         Ok(vec![Summand {
             fraction: only.fraction.pow(n),
             factor: raised(&only.factor),
