@@ -17,19 +17,14 @@ fn ending(job: &str, places: u64) -> &'static str {
 }
 
 fn kernels() -> Vec<(Kernel, &'static str)> {
-    let all = [
-        (Kernel::Ifma, "ifma"),
-        (Kernel::Avx2, "avx2"),
-        (Kernel::Neon, "neon"),
-        (Kernel::Portable, "portable"),
-    ];
+    let all = Kernel::NAMES[1..].iter().map(|&(name, kernel)| (kernel, name));
     let present = |&(kernel, name): &(Kernel, &str)| {
         Context::new()
             .with_kernel(kernel)
             .inspect_err(|_| ramalog_testing::skipped(&format!("this processor lacks {name}")))
             .is_ok()
     };
-    all.into_iter().filter(present).collect()
+    all.filter(present).collect()
 }
 
 /// The saved pieces and parts in `folder`, with their contents.

@@ -43,6 +43,7 @@ fn every_file_of_a_checkpoint_is_used() {
         ("log-16290047", "log 16290047 -d 40000"),
         ("atan-1-239", "atan 1/239 -d 40000"),
         ("pi", "pi -d 40000"),
+        ("euler", "euler -d 10000"),
         ("log-primes-5", "log --primes 5 -d 10000"),
         ("log-range", "log --range 20..23 -d 10000"),
     ] {

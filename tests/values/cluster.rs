@@ -31,12 +31,12 @@ struct Engine {
 impl Default for Engine {
     fn default() -> Self {
         let on = |kernel| Context::new().with_threads(1).ok()?.with_kernel(kernel).ok();
-        let kernels = [Kernel::Ifma, Kernel::Avx2, Kernel::Neon, Kernel::Portable];
+
         Self {
             threads: 5,
             pieces: 1,
             memory: TASK_MEMORY,
-            contexts: kernels.into_iter().filter_map(on).collect(),
+            contexts: Kernel::ALL.into_iter().filter_map(on).collect(),
             repeats: false,
             harm: Box::new(|_, _| Ok(())),
             kept: Mutex::default(),
@@ -134,6 +134,8 @@ fn values_on_mixed_kernels_are_those_of_one_process() {
         ("log 3 --significant 1e5", 5),
         ("calc 1/7 e^2 exp(2/7) sin(1) --digits 1e5", 5),
         ("calc log(pi) agm(1,2) euler --digits 1e5", 3),
+        ("calc suminf(k=1,harmonic(k)^2/(-300)^k) sum(k=1,3e5,1/k) --digits 1e5", 3),
+        ("calc re(log(1+2i)) im(sin(2+3i)) suminf(k=0,pi^k/(9*k)!) --digits 3e4", 3),
         // This takes a second try.
         ("calc sqrt(1+1e-3000) --digits 1000", 5),
     ] {
