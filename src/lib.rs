@@ -17,6 +17,7 @@
 //! | Compute many values that share series, or stream digits | [`log_many`], [`atan_many`], [`Job`] |
 //! | Set threads, a memory limit, progress, cancellation or checkpoints | [`Context`] |
 //! | Find the best formula | [`Search`] |
+//! | Find an integer relation among values | [`RelationSearch`] |
 //! | Read formulas and digits of other programs | [`FormulaFile`], [`DigitFile`] |
 
 #[cfg(feature = "cli")]
@@ -44,6 +45,7 @@ mod linear;
 mod number;
 mod program;
 mod records;
+mod relation;
 mod rounding;
 mod search;
 mod series;
@@ -77,12 +79,13 @@ pub use error::{Error, ErrorKind, Result};
 pub use execute::chunked::{Action, Cluster, Task};
 pub use expr::{Argument, Expr, IntoArgument};
 pub use formats::{DigitFile, FormulaFile, FormulaFormat, Verdict, read_list, read_list_file};
-pub use formula::{Formula, Method};
+pub use formula::{Formula, FormulaSeries, Method};
 pub use functions::{Symbol, symbols};
 pub use job::forecast::Forecast;
 pub use job::pieces::{Piece, PieceResult};
 pub use number::FixedPoint;
 pub use records::*;
+pub use relation::{Relation, RelationSearch};
 pub use rounding::Precision::{Bits, Digits, Significant};
 pub use rounding::{Precision, Radix, Round, Rounded, Summary};
 pub use search::{Objective, Search, Shard, ShardResult};

@@ -9,7 +9,7 @@ use std::path::Path;
 
 /// A module may import only from those before it.
 const LIBRARY: &str = "error ball storage context cost number series program formula lattice search \
-    linear short constants elementary graph functions complex execute expr rounding job api formats records cli";
+    linear short constants elementary graph functions complex execute expr rounding job api relation formats records cli";
 const ARITHMETIC: &str = "host meter threads memory limbs nat operand fraction modular kernel faults \
     engine ntt fft mul divide radix batch chunked bbp euclid";
 
