@@ -13,10 +13,33 @@ pub struct Float<'a> {
 }
 
 impl<'a> Float<'a> {
+    /// Infinity, which has the largest exponent. Only the calls that say so take or give it.
+    pub const INFINITY: Self = Self { negative: false, limbs: &[], exponent: i64::MAX };
+    /// Not a number, which has the least exponent. Only the calls that say so take or give it.
+    pub const NAN: Self = Self { negative: false, limbs: &[], exponent: i64::MIN };
+
     /// `±limbs * 2^exponent`.
     #[inline]
     pub fn new(negative: bool, limbs: &'a [u64], exponent: i64) -> Self {
         Self { negative, limbs, exponent }
+    }
+
+    /// Whether it is infinity, of either sign.
+    #[inline]
+    pub fn is_infinite(self) -> bool {
+        self.exponent == Self::INFINITY.exponent
+    }
+
+    /// Whether it is not a number.
+    #[inline]
+    pub fn is_nan(self) -> bool {
+        self.exponent == Self::NAN.exponent
+    }
+
+    /// Whether it is neither of the two.
+    #[inline]
+    pub fn is_finite(self) -> bool {
+        !self.is_infinite() && !self.is_nan()
     }
 
     /// The least `e` with `|self| < 2^e`, for a number whose last limb is not zero.

@@ -79,9 +79,7 @@ pub(super) fn write(
             value => value?,
         };
         context.check_faults()?;
-        Ok(ball
-            .as_interval(twos, 2 * (wanted + extra), |it| target.decide(it))
-            .map_or(Continue(0), Break))
+        Ok(target.ball(&ball, twos).map_or(Continue(0), Break))
     });
     written?.ok_or_else(|| Error::failure("the value cannot be told from a rounding boundary"))
 }

@@ -3,20 +3,17 @@
 //! A value within `2^-(max(p, bits + 1) + 2)` of a number of `p` bits, in proportion, has no number of
 //! `bits + 1` bits between itself and that one. Only its side then matters.
 
-use super::decide::{Target, Written};
+use super::decide::{ONE, Target, Written, ZERO};
 use crate::error::{Error, Result};
 use crate::short::{Float, FloatFunction, LazyEngine};
 use ramalog_arith::Nat;
 
 /// Below `2^MAX_EXP_BITS`, the exponent of `exp x` fits a [`Float`].
-const MAX_EXP_BITS: i64 = 62;
-
-const ZERO: Float<'_> = Float { negative: false, limbs: &[], exponent: 0 };
-const ONE: Float<'_> = Float { negative: false, limbs: &[1], exponent: 0 };
+pub(super) const MAX_EXP_BITS: i64 = 62;
 
 #[cold]
 fn refuse<T>(function: FloatFunction, cause: &str) -> Result<T> {
-    Err(Error::input(format!("{}: {cause}", format!("{function:?}").to_lowercase())))
+    Err(Error::undefined(cause).about(format!("{function:?}").to_lowercase()))
 }
 
 /// Whether `x`, which is positive, is `10^twos`.
@@ -52,7 +49,7 @@ pub(super) fn write(
     }
     let (top, bits) = (x.top(), target.bits as i64);
     // Whether `|x|^power` is negligible beside a number of `length` bits.
-    let vanishes = |power: i64, length: i64| top.saturating_mul(-power) >= length.max(bits + 1) + 3;
+    let vanishes = |power: i64, length: i64| target.ignores(top.saturating_mul(power), length);
     let is_own_image = |power| vanishes(power, 0) && vanishes(power, top - x.bottom());
     Ok(Some(match function {
         Log if top == 1 && x.bottom() == 0 => target.exact(ZERO),
@@ -72,10 +69,9 @@ pub(super) fn write(
             target.beside(Float { negative: true, ..ONE }, false)
         }
         Exp | Expm1 if top > MAX_EXP_BITS => {
-            return refuse(
-                function,
-                "the result's exponent is out of range; the argument must be below 2^62 in size",
-            );
+            return Err(Error::input(
+                "exp: the result's exponent is out of range; the argument must be below 2^62 in size",
+            ));
         }
         Exp if vanishes(1, 1) => target.beside(ONE, !x.negative),
         Cos if vanishes(2, 1) => target.beside(ONE, false),
