@@ -33,7 +33,17 @@ typedef enum ramalog_function {
     RAMALOG_TAN = 8,
     RAMALOG_ATAN = 9,
     RAMALOG_ATANH = 10,
-    RAMALOG_PI = 11 /* whatever the argument */
+    RAMALOG_PI = 11, /* whatever the argument */
+    /* The rest are for ramalog_round_ieee alone. */
+    RAMALOG_ASIN = 12,
+    RAMALOG_ACOS = 13,
+    RAMALOG_SINH = 14,
+    RAMALOG_COSH = 15,
+    RAMALOG_TANH = 16,
+    RAMALOG_ASINH = 17,
+    RAMALOG_ACOSH = 18,
+    RAMALOG_ATAN2 = 19, /* the angle of the point (x[1], x[0]) */
+    RAMALOG_POW = 20    /* x[0] to the power x[1] */
 } ramalog_function;
 
 typedef enum ramalog_rounding {
@@ -41,7 +51,8 @@ typedef enum ramalog_rounding {
     RAMALOG_ZERO = 1,
     RAMALOG_CEILING = 2,
     RAMALOG_FLOOR = 3,
-    RAMALOG_AWAY = 4
+    RAMALOG_AWAY = 4,
+    RAMALOG_HALF_UP = 5 /* to the nearest, and a tie away from zero */
 } ramalog_rounding;
 
 typedef enum ramalog_digits {
@@ -67,9 +78,24 @@ typedef struct ramalog_float {
 ramalog_status ramalog_round(ramalog_function function, ramalog_float *y, const ramalog_float *x,
                              uint64_t bits, ramalog_rounding rounding, int *direction);
 
+/* The exponents that stand for an infinity and for NaN in the two calls below. */
+#define RAMALOG_INFINITE INT64_MAX
+#define RAMALOG_NAN INT64_MIN
+
+/* As ramalog_round, with the infinities, NaN and signed zeros of IEEE 754: a pole gives an infinity, and any
+ * other argument outside the domain NaN. An exponent beyond 1.5 * 2^62 in size comes out as that.
+ * For a function of two arguments, x points to both.
+ */
+ramalog_status ramalog_round_ieee(ramalog_function function, ramalog_float *y, const ramalog_float *x,
+                                  uint64_t bits, ramalog_rounding rounding, int *direction);
+
+/* The same for the sine y[0] and the cosine y[1], which share no limbs, from one reduction of the angle. */
+ramalog_status ramalog_sin_cos(ramalog_float y[2], const ramalog_float *x, const uint64_t bits[2],
+                               ramalog_rounding rounding, int direction[2]);
+
 /* Sets *text to the value of an expression in UTF-8, such as "log(2)" or "exp(pi*sqrt(163))", correctly
  * rounded to `count` decimal digits. It uses `threads` threads, or all cores for 0.
- * A failed call sets *text to NULL.
+ * A complex value is written as in "0.80+1.10i", each part rounded by itself. A failed call sets *text to NULL.
  */
 ramalog_status ramalog_calc(char **text, const char *expression, uint64_t count, ramalog_digits digits,
                             ramalog_rounding rounding, unsigned threads);

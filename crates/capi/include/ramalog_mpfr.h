@@ -19,19 +19,12 @@
 
 /* Names that end in an underscore are not part of the interface. */
 
-static inline int ramalog_mpfr_nan_(mpfr_ptr y) {
-    mpfr_set_nan(y);
-    return 0;
-}
-
-static inline int ramalog_mpfr_infinity_(mpfr_ptr y, int sign) {
-    mpfr_set_inf(y, sign);
-    return 0;
-}
-
-static inline int ramalog_mpfr_pole_(mpfr_ptr y, int sign) {
-    mpfr_set_divby0();
-    return ramalog_mpfr_infinity_(y, sign);
+static inline ramalog_rounding ramalog_mpfr_rounding_(mpfr_rnd_t rnd) {
+    return rnd == MPFR_RNDZ   ? RAMALOG_ZERO
+           : rnd == MPFR_RNDU ? RAMALOG_CEILING
+           : rnd == MPFR_RNDD ? RAMALOG_FLOOR
+           : rnd == MPFR_RNDA ? RAMALOG_AWAY
+                              : RAMALOG_NEAREST;
 }
 
 /* The limbs of x, with an exponent and a sign yet to be set. */
@@ -42,153 +35,126 @@ static inline ramalog_float ramalog_mpfr_limbs_(mpfr_srcptr x) {
     return view;
 }
 
-/* Gives y, whose limbs are set, its sign and exponent, and lets MPFR overflow or underflow it. */
-static inline int ramalog_mpfr_finish_(mpfr_ptr y, int negative, int64_t exponent, int direction,
-                                       mpfr_rnd_t rnd) {
-    const int kind = negative ? -MPFR_REGULAR_KIND : MPFR_REGULAR_KIND;
-    /* Every exponent range lies within 2^(w - 2) for an exponent type of w bits. */
-    const int64_t beyond = ((int64_t)1 << (8 * sizeof(mpfr_exp_t) - 2)) + 2;
-    const int64_t held = exponent > beyond ? beyond : exponent < -beyond ? -beyond : exponent;
-    mpfr_custom_init_set(y, kind, (mpfr_exp_t)held, mpfr_get_prec(y), mpfr_custom_get_significand(y));
-    return mpfr_check_range(y, direction, rnd);
+static inline ramalog_float ramalog_mpfr_argument_(mpfr_srcptr x) {
+    ramalog_float view = ramalog_mpfr_limbs_(x);
+    view.negative = mpfr_signbit(x) != 0;
+    if (mpfr_regular_p(x)) {
+        view.exponent = (int64_t)mpfr_get_exp(x) - 64 * (int64_t)view.size;
+    } else {
+        view.size = 0;
+        view.exponent = mpfr_nan_p(x) ? RAMALOG_NAN : mpfr_inf_p(x) ? RAMALOG_INFINITE : 0;
+    }
+    return view;
 }
 
-static inline int ramalog_mpfr_at_(ramalog_function function, mpfr_ptr y, const ramalog_float *x,
+/* Makes y, whose limbs are those of `out`, that number, and lets MPFR overflow or underflow it. */
+static inline int ramalog_mpfr_finish_(mpfr_ptr y, ramalog_status status, const ramalog_float *out, int direction,
+                                       int is_pole_if_infinite, mpfr_rnd_t rnd) {
+    const int sign = out->negative ? -1 : 1;
+    if (status != RAMALOG_OK) {
+        mpfr_set_erangeflag();
+        mpfr_set_nan(y);
+    } else if (out->exponent == RAMALOG_NAN) {
+        mpfr_set_nan(y);
+    } else if (out->exponent == RAMALOG_INFINITE) {
+        if (is_pole_if_infinite) mpfr_set_divby0();
+        mpfr_set_inf(y, sign);
+    } else if (out->limbs[out->size - 1] == 0) {
+        mpfr_set_zero(y, sign);
+    } else {
+        /* Every exponent range lies within 2^(w - 2) for an exponent type of w bits. */
+        const int64_t beyond = ((int64_t)1 << (8 * sizeof(mpfr_exp_t) - 2)) + 2;
+        const int64_t exponent = out->exponent + 64 * (int64_t)out->size;
+        const int64_t held = exponent > beyond ? beyond : exponent < -beyond ? -beyond : exponent;
+        const int kind = sign * MPFR_REGULAR_KIND;
+        mpfr_custom_init_set(y, kind, (mpfr_exp_t)held, mpfr_get_prec(y), mpfr_custom_get_significand(y));
+        return mpfr_check_range(y, direction, rnd);
+    }
+    return 0;
+}
+
+/* The function at `first`, and at `second` if it takes two arguments. */
+static inline int ramalog_mpfr_at_(ramalog_function function, mpfr_ptr y, ramalog_float first, ramalog_float second,
                                    mpfr_rnd_t rnd) {
-    const ramalog_rounding rounding = rnd == MPFR_RNDZ   ? RAMALOG_ZERO
-                                      : rnd == MPFR_RNDU ? RAMALOG_CEILING
-                                      : rnd == MPFR_RNDD ? RAMALOG_FLOOR
-                                      : rnd == MPFR_RNDA ? RAMALOG_AWAY
-                                                         : RAMALOG_NEAREST;
+    const ramalog_float x[2] = {first, second};
+    const int are_finite = first.exponent != RAMALOG_INFINITE && second.exponent != RAMALOG_INFINITE;
     ramalog_float out = ramalog_mpfr_limbs_(y);
     int direction = 0;
-    if (ramalog_round(function, &out, x, (uint64_t)mpfr_get_prec(y), rounding, &direction) != RAMALOG_OK) {
-        mpfr_set_erangeflag();
-        return ramalog_mpfr_nan_(y);
+    const ramalog_status status = (function == RAMALOG_PI ? ramalog_round : ramalog_round_ieee)(
+        function, &out, x, (uint64_t)mpfr_get_prec(y), ramalog_mpfr_rounding_(rnd), &direction);
+    return ramalog_mpfr_finish_(y, status, &out, direction, are_finite, rnd);
+}
+
+/* The function at the integer n, and at x if it takes two arguments. */
+static inline int ramalog_mpfr_at_integer_(ramalog_function function, mpfr_ptr y, uint64_t n, mpfr_srcptr x,
+                                           mpfr_rnd_t rnd) {
+    const ramalog_float first = {&n, 1, 0, 0};
+    return ramalog_mpfr_at_(function, y, first, x ? ramalog_mpfr_argument_(x) : first, rnd);
+}
+
+static inline int ramalog_mpfr_unary_(ramalog_function function, mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
+    const ramalog_float argument = ramalog_mpfr_argument_(x);
+    return ramalog_mpfr_at_(function, y, argument, argument, rnd);
+}
+
+#define RAMALOG_MPFR_UNARY_(name, function)                             \
+    static inline int name(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) { \
+        return ramalog_mpfr_unary_(function, y, x, rnd);                \
     }
-    if (out.limbs[out.size - 1] == 0) {
-        mpfr_set_zero(y, out.negative ? -1 : 1);
-        return 0;
-    }
-    return ramalog_mpfr_finish_(y, out.negative, out.exponent + 64 * (int64_t)out.size, direction, rnd);
+
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_log, RAMALOG_LOG)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_log2, RAMALOG_LOG2)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_log10, RAMALOG_LOG10)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_log1p, RAMALOG_LOG1P)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_exp, RAMALOG_EXP)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_expm1, RAMALOG_EXPM1)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_sin, RAMALOG_SIN)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_cos, RAMALOG_COS)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_tan, RAMALOG_TAN)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_asin, RAMALOG_ASIN)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_acos, RAMALOG_ACOS)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_atan, RAMALOG_ATAN)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_sinh, RAMALOG_SINH)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_cosh, RAMALOG_COSH)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_tanh, RAMALOG_TANH)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_asinh, RAMALOG_ASINH)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_acosh, RAMALOG_ACOSH)
+RAMALOG_MPFR_UNARY_(ramalog_mpfr_atanh, RAMALOG_ATANH)
+
+static inline int ramalog_mpfr_exp2(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
+    return ramalog_mpfr_at_integer_(RAMALOG_POW, y, 2, x, rnd);
 }
 
-/* The function at zero or a regular number in its domain. */
-static inline int ramalog_mpfr_finite_(ramalog_function function, mpfr_ptr y, mpfr_srcptr x,
-                                       mpfr_rnd_t rnd) {
-    ramalog_float in = ramalog_mpfr_limbs_(x);
-    in.negative = mpfr_signbit(x) != 0;
-    if (mpfr_zero_p(x))
-        in.size = 0;
-    else
-        in.exponent = (int64_t)mpfr_get_exp(x) - 64 * (int64_t)in.size;
-    return ramalog_mpfr_at_(function, y, &in, rnd);
+static inline int ramalog_mpfr_exp10(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
+    return ramalog_mpfr_at_integer_(RAMALOG_POW, y, 10, x, rnd);
 }
 
-/* The function at 2^exponent, or at its negative. */
-static inline int ramalog_mpfr_at_power_(ramalog_function function, mpfr_ptr y, int negative,
-                                         int64_t exponent, mpfr_rnd_t rnd) {
-    uint64_t one = 1;
-    ramalog_float in = {&one, 1, exponent, negative};
-    return ramalog_mpfr_at_(function, y, &in, rnd);
+static inline int ramalog_mpfr_pow(mpfr_ptr z, mpfr_srcptr x, mpfr_srcptr y, mpfr_rnd_t rnd) {
+    return ramalog_mpfr_at_(RAMALOG_POW, z, ramalog_mpfr_argument_(x), ramalog_mpfr_argument_(y), rnd);
 }
 
-static inline int ramalog_mpfr_logarithm_(ramalog_function function, mpfr_ptr y, mpfr_srcptr x,
-                                          mpfr_rnd_t rnd) {
-    if (mpfr_zero_p(x)) return ramalog_mpfr_pole_(y, -1);
-    if (mpfr_nan_p(x) || mpfr_signbit(x)) return ramalog_mpfr_nan_(y);
-    if (mpfr_inf_p(x)) return ramalog_mpfr_infinity_(y, 1);
-    return ramalog_mpfr_finite_(function, y, x, rnd);
+static inline int ramalog_mpfr_atan2(mpfr_ptr z, mpfr_srcptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
+    return ramalog_mpfr_at_(RAMALOG_ATAN2, z, ramalog_mpfr_argument_(y), ramalog_mpfr_argument_(x), rnd);
 }
 
-static inline int ramalog_mpfr_exponential_(ramalog_function function, mpfr_ptr y, mpfr_srcptr x,
-                                            mpfr_rnd_t rnd) {
-    const int negative = mpfr_signbit(x) != 0;
-    if (mpfr_nan_p(x)) return ramalog_mpfr_nan_(y);
-    if (mpfr_inf_p(x) && !negative) return ramalog_mpfr_infinity_(y, 1);
-    if (mpfr_inf_p(x)) return mpfr_set_si(y, function == RAMALOG_EXP ? 0 : -1, rnd);
-    if (mpfr_regular_p(x) && mpfr_get_exp(x) > 62 && (function == RAMALOG_EXP || !negative)) {
-        /* The value is beyond every exponent range, so any limbs will do. */
-        ramalog_float out = ramalog_mpfr_limbs_(y);
-        out.limbs[0] = 0;
-        out.limbs[out.size - 1] = (uint64_t)1 << 63;
-        return ramalog_mpfr_finish_(y, 0, negative ? INT64_MIN : INT64_MAX, 1, rnd);
-    }
-    return ramalog_mpfr_finite_(function, y, x, rnd);
-}
-
-static inline int ramalog_mpfr_circular_(ramalog_function function, mpfr_ptr y, mpfr_srcptr x,
-                                         mpfr_rnd_t rnd) {
-    if (mpfr_nan_p(x) || mpfr_inf_p(x)) return ramalog_mpfr_nan_(y);
-    return ramalog_mpfr_finite_(function, y, x, rnd);
-}
-
-/* Whether x is zero or a regular number below 1 in size. */
-static inline int ramalog_mpfr_is_small_(mpfr_srcptr x) {
-    return mpfr_zero_p(x) || (mpfr_regular_p(x) && mpfr_get_exp(x) <= 0);
-}
-
-static inline int ramalog_mpfr_log(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
-    return ramalog_mpfr_logarithm_(RAMALOG_LOG, y, x, rnd);
-}
-
-static inline int ramalog_mpfr_log2(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
-    return ramalog_mpfr_logarithm_(RAMALOG_LOG2, y, x, rnd);
-}
-
-static inline int ramalog_mpfr_log10(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
-    return ramalog_mpfr_logarithm_(RAMALOG_LOG10, y, x, rnd);
-}
-
-static inline int ramalog_mpfr_log1p(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
-    if (mpfr_nan_p(x)) return ramalog_mpfr_nan_(y);
-    if (mpfr_signbit(x) && !ramalog_mpfr_is_small_(x))
-        return mpfr_cmp_si(x, -1) == 0 ? ramalog_mpfr_pole_(y, -1) : ramalog_mpfr_nan_(y);
-    if (mpfr_inf_p(x)) return ramalog_mpfr_infinity_(y, 1);
-    return ramalog_mpfr_finite_(RAMALOG_LOG1P, y, x, rnd);
-}
-
-static inline int ramalog_mpfr_exp(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
-    return ramalog_mpfr_exponential_(RAMALOG_EXP, y, x, rnd);
-}
-
-static inline int ramalog_mpfr_expm1(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
-    return ramalog_mpfr_exponential_(RAMALOG_EXPM1, y, x, rnd);
-}
-
-static inline int ramalog_mpfr_sin(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
-    return ramalog_mpfr_circular_(RAMALOG_SIN, y, x, rnd);
-}
-
-static inline int ramalog_mpfr_cos(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
-    return ramalog_mpfr_circular_(RAMALOG_COS, y, x, rnd);
-}
-
-static inline int ramalog_mpfr_tan(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
-    return ramalog_mpfr_circular_(RAMALOG_TAN, y, x, rnd);
-}
-
-static inline int ramalog_mpfr_atan(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
-    if (mpfr_nan_p(x)) return ramalog_mpfr_nan_(y);
-    /* No precision that fits into memory tells atan(2^(2^62)) from pi/2. */
-    if (mpfr_inf_p(x))
-        return ramalog_mpfr_at_power_(RAMALOG_ATAN, y, mpfr_signbit(x) != 0, (int64_t)1 << 62, rnd);
-    return ramalog_mpfr_finite_(RAMALOG_ATAN, y, x, rnd);
-}
-
-static inline int ramalog_mpfr_atanh(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) {
-    const int sign = mpfr_signbit(x) ? -1 : 1;
-    if (ramalog_mpfr_is_small_(x)) return ramalog_mpfr_finite_(RAMALOG_ATANH, y, x, rnd);
-    if (mpfr_regular_p(x) && mpfr_cmp_si(x, sign) == 0) return ramalog_mpfr_pole_(y, sign);
-    return ramalog_mpfr_nan_(y);
+/* It returns s + 4c, where each of s and c is 0 for an exact value, 1 for one rounded up and 2 for one rounded down. */
+static inline int ramalog_mpfr_sin_cos(mpfr_ptr sine, mpfr_ptr cosine, mpfr_srcptr x, mpfr_rnd_t rnd) {
+    const ramalog_float angle = ramalog_mpfr_argument_(x);
+    const uint64_t bits[2] = {(uint64_t)mpfr_get_prec(sine), (uint64_t)mpfr_get_prec(cosine)};
+    ramalog_float out[2] = {ramalog_mpfr_limbs_(sine), ramalog_mpfr_limbs_(cosine)};
+    int directions[2] = {0, 0};
+    const ramalog_status status = ramalog_sin_cos(out, &angle, bits, ramalog_mpfr_rounding_(rnd), directions);
+    const int s = ramalog_mpfr_finish_(sine, status, &out[0], directions[0], 0, rnd);
+    const int c = ramalog_mpfr_finish_(cosine, status, &out[1], directions[1], 0, rnd);
+    return (s > 0) + 2 * (s < 0) + 4 * (c > 0) + 8 * (c < 0);
 }
 
 static inline int ramalog_mpfr_const_log2(mpfr_ptr y, mpfr_rnd_t rnd) {
-    return ramalog_mpfr_at_power_(RAMALOG_LOG, y, 0, 1, rnd);
+    return ramalog_mpfr_at_integer_(RAMALOG_LOG, y, 2, NULL, rnd);
 }
 
 static inline int ramalog_mpfr_const_pi(mpfr_ptr y, mpfr_rnd_t rnd) {
-    return ramalog_mpfr_at_power_(RAMALOG_PI, y, 0, 0, rnd);
+    return ramalog_mpfr_at_integer_(RAMALOG_PI, y, 1, NULL, rnd);
 }
 
 #endif

@@ -29,10 +29,34 @@ static void test_limbs(void) {
     assert(strstr(ramalog_last_error(), "above 0"));
     assert(ramalog_round(RAMALOG_EXP, &x, &x, 65, RAMALOG_ZERO, NULL) == RAMALOG_BAD_INPUT);
     assert(ramalog_round((ramalog_function)12, &x, &x, 53, RAMALOG_ZERO, NULL) == RAMALOG_BAD_INPUT);
-    assert(ramalog_round(RAMALOG_EXP, &x, &x, 53, (ramalog_rounding)5, NULL) == RAMALOG_BAD_INPUT);
+    assert(ramalog_round(RAMALOG_EXP, &x, &x, 53, (ramalog_rounding)6, NULL) == RAMALOG_BAD_INPUT);
     assert(ramalog_round(RAMALOG_EXP, NULL, &x, 53, RAMALOG_ZERO, NULL) == RAMALOG_BAD_INPUT);
     assert(ramalog_round(RAMALOG_EXP, &x, NULL, 53, RAMALOG_ZERO, NULL) == RAMALOG_BAD_INPUT);
     assert(limbs[0] == (uint64_t)1 << 63 && x.exponent == -63);
+}
+
+static void test_special_values(void) {
+    uint64_t limbs[4] = {3, 2, 0, 0};
+    const ramalog_float x[2] = {{limbs, 1, 0, 0}, {limbs + 1, 1, 0, 0}}, zero = {NULL, 0, 0, 1};
+    ramalog_float y[2] = {{limbs + 2, 1, 0, 0}, {limbs + 3, 1, 0, 0}};
+    int directions[2] = {0, 0};
+    /* 9 lies halfway between 8 and 10. */
+    assert(ramalog_round_ieee(RAMALOG_POW, y, x, 3, RAMALOG_NEAREST, directions) == RAMALOG_OK);
+    assert(limbs[2] >> 60 == 8 && y->exponent == -60 && *directions == -1);
+    assert(ramalog_round_ieee(RAMALOG_POW, y, x, 3, RAMALOG_HALF_UP, directions) == RAMALOG_OK);
+    assert(limbs[2] >> 60 == 10 && *directions == 1);
+    assert(ramalog_round_ieee(RAMALOG_LOG, y, &zero, 53, RAMALOG_ZERO, NULL) == RAMALOG_OK);
+    assert(y->exponent == RAMALOG_INFINITE && y->negative);
+    assert(ramalog_round_ieee(RAMALOG_ASIN, y, x, 53, RAMALOG_ZERO, NULL) == RAMALOG_OK && y->exponent == RAMALOG_NAN);
+    assert(ramalog_round_ieee(RAMALOG_POW, y, NULL, 53, RAMALOG_ZERO, NULL) == RAMALOG_BAD_INPUT);
+    assert(ramalog_round_ieee((ramalog_function)21, y, x, 53, RAMALOG_ZERO, NULL) == RAMALOG_BAD_INPUT);
+
+    const uint64_t bits[2] = {8, 8};
+    assert(ramalog_sin_cos(y, x, bits, RAMALOG_ZERO, NULL) == RAMALOG_OK);
+    assert(limbs[2] >> 56 == 144 && !y[0].negative && limbs[3] >> 56 == 253 && y[1].negative);
+    assert(ramalog_sin_cos(y, x, NULL, RAMALOG_ZERO, NULL) == RAMALOG_BAD_INPUT);
+    y[1] = y[0];
+    assert(ramalog_sin_cos(y, x, bits, RAMALOG_ZERO, NULL) == RAMALOG_BAD_INPUT);
 }
 
 static void test_text(void) {
@@ -42,6 +66,16 @@ static void test_text(void) {
     ramalog_free(text);
     assert(ramalog_calc(&text, "-pi", 3, RAMALOG_PLACES, RAMALOG_FLOOR, 0) == RAMALOG_OK);
     assert(!strcmp(text, "-3.142"));
+    ramalog_free(text);
+
+    assert(ramalog_calc(&text, "log(1-2i)", 5, RAMALOG_PLACES, RAMALOG_FLOOR, 1) == RAMALOG_OK);
+    assert(!strcmp(text, "0.80471-1.10715i"));
+    ramalog_free(text);
+    assert(ramalog_calc(&text, "exp(i*pi)", 1, RAMALOG_PLACES, RAMALOG_ZERO, 1) == RAMALOG_OK);
+    assert(!strcmp(text, "-1.0+0.0i"));
+    ramalog_free(text);
+    assert(ramalog_calc(&text, "-0.125", 2, RAMALOG_PLACES, RAMALOG_HALF_UP, 1) == RAMALOG_OK);
+    assert(!strcmp(text, "-0.13"));
     ramalog_free(text);
 
     assert(ramalog_calc(&text, "2pi", 3, RAMALOG_PLACES, RAMALOG_ZERO, 1) == RAMALOG_BAD_INPUT);
@@ -94,6 +128,7 @@ int main(int argc, char **argv) {
     assert(!strcmp(ramalog_last_error(), ""));
     test_threads_and_fork();
     test_limbs();
+    test_special_values();
     test_text();
     puts("ramalog.h passes");
     return 0;
