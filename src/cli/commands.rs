@@ -2,25 +2,13 @@
 
 mod digits;
 
-use super::options::{Cli, Command, Format, Options, Request};
+use super::options::{Cli, Command, Format, Options};
 use super::output::{Output, failure};
 use super::request::Identity;
-use super::{overwrite, parse, refusal, report, search, values};
-use ramalog::{Cancel, Context, FormulaFormat, Precision, Report, Result};
+use super::{formula, overwrite, parse, relation, report, values};
+use ramalog::{Cancel, Context, Report, Result};
 use std::io::Write;
 use std::time::{Duration, Instant};
-
-const FORMULA_FORMATS: [(Format, &str, FormulaFormat); 6] = [
-    (Format::Text, "txt", FormulaFormat::Text),
-    (Format::Json, "json", FormulaFormat::Json),
-    (Format::YCruncher, "cfg", FormulaFormat::YCruncher),
-    (Format::Gp, "gp", FormulaFormat::Gp),
-    (Format::Flint, "c", FormulaFormat::Flint),
-    (Format::Latex, "tex", FormulaFormat::Latex),
-];
-
-/// Nobody starts y-cruncher for 50 digits, and the fastest formula depends on their number.
-const Y_CRUNCHER_PRECISION: Precision = Precision::Digits(100_000_000);
 
 /// After a run this long, waiting for the disk costs little beside losing the result.
 const LONG_RUN: Duration = Duration::from_secs(60);
@@ -43,12 +31,13 @@ pub fn run(cli: &Cli, cancel: &Cancel) -> Result<()> {
                 false => values::print(jobs, options, &context, record.as_ref(), &mut out)?,
             }
         }
-        Command::Formula { request } => {
-            out.write_all(formula(request, options, &context)?.as_bytes()).map_err(failure)?;
-        }
+        Command::Formula { request } => formula::run(request, options, &context, &mut out)?,
         Command::Search { search, select } => {
-            out.write_all(found(search, *select, options, &context)?.as_bytes())
-                .map_err(failure)?;
+            formula::search(search, *select, options, &context, &mut out)?
+        }
+        Command::Relation(args) => {
+            let formats = [(Format::Text, "txt", false), (Format::Json, "json", true)];
+            relation::run(args, options.digits, options.format(&formats)?, &context, &mut out)?
         }
         Command::Check { file, request } => {
             let (jobs, identity) = request.jobs(options, &context)?;
@@ -89,7 +78,7 @@ fn shell_line(words: &[String]) -> String {
     })
 }
 
-fn context(options: &Options, record: Option<Report>) -> Result<Context> {
+pub fn context(options: &Options, record: Option<Report>) -> Result<Context> {
     let mut context = Context::new();
     if let Some(threads) = options.threads {
         context = context.with_threads(threads)?;
@@ -128,41 +117,4 @@ fn with_checkpoint(
     };
     // A folder of another job is refused untouched, so the second try succeeds only in one of 0.1.0.
     take(identity.text()).or_else(|error| take(identity.text_of_0_1()).map_err(|_| error))
-}
-
-fn formula(request: &Request, options: &Options, context: &Context) -> Result<String> {
-    let format = options.format(&FORMULA_FORMATS)?;
-    let job = request.jobs(options, context)?.0.single("formula")?;
-    let is_default = options.digits.or(options.significant).is_none();
-    match format {
-        FormulaFormat::YCruncher if is_default => {
-            job.precision(Y_CRUNCHER_PRECISION).formula_within(64, context)
-        }
-        FormulaFormat::YCruncher => job.formula_within(64, context),
-        _ => job.formula(context),
-    }?
-    .export(format)
-}
-
-fn found(
-    search: &search::SearchArgs,
-    select: Option<u64>,
-    options: &Options,
-    context: &Context,
-) -> Result<String> {
-    let format = options.format(&FORMULA_FORMATS)?;
-    let formula = search::run(search, context, options.digits)?;
-    let count = formula.coefficients().len() as u64;
-    let number = match select {
-        Some(number) if (1..=count).contains(&number) => number,
-        Some(number) => {
-            return Err(refusal(format!("--select {number}: there are {count} values")));
-        }
-        None if format == FormulaFormat::YCruncher && count > 1 => {
-            report::notice("a y-cruncher file holds one value: this is the last; see --select");
-            count
-        }
-        None => return formula.export(format),
-    };
-    formula.select(number as usize - 1)?.export(format)
 }

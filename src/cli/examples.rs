@@ -48,22 +48,38 @@ pub fn of(symbol: &Symbol) -> String {
     format!("Examples:{}", lines.map(|line| format!("\n  ramalog {name} {line}")).concat())
 }
 
-/// With all that an expression may hold.
-pub fn calc() -> String {
+/// All that an expression or a line of the calculator may hold.
+pub fn syntax() -> String {
     let line = |symbol: &Symbol| {
         let call = if symbol.arity() == 0 { symbol.name().into() } else { format!("{symbol:?}") };
         format!("\n  {call:<14}{}", about(symbol))
     };
     format!(
-        "Operators: + - * / ^ and brackets; n! for a factorial; 60deg for degrees.
+        "Operators: + - * / % ^ and brackets; n! for a factorial; 60deg for degrees.
+Sums: sum(k=1,10,1/k), prod(k=1,10,k), suminf(k=0,1/k!).
+Complex values: i, 2+3i; re(z), im(z), arg(z), conj(z), abs(z).
 
 Functions and constants:{}
+
+Statements of the calculator, one a line or separated by ;
+  x = 1+pi      Keep the expression under a name. The last value is ans
+  digits N      Or significant N, or round MODE
+  help, quit",
+        symbols().map(line).collect::<String>()
+    )
+}
+
+pub fn calc() -> String {
+    format!(
+        "{}
 
 Examples:
   ramalog calc 'exp(pi*sqrt(163))' --digits 30
   ramalog calc 'cos(pi/7)' '-2^2*phi' --significant 20
-  ramalog calc --input expressions.txt --format csv",
-        symbols().map(line).collect::<String>()
+  ramalog calc 'log(1+2i)' 'sqrt(-2)' --complex
+  ramalog calc --input expressions.txt --format csv
+  ramalog calc --digits 20",
+        syntax()
     )
 }
 
@@ -74,7 +90,10 @@ Examples:
 
 pub const FORMULA: &str = "\
 Examples:
-  ramalog formula log 10 --digits 1e8
+  ramalog formula log 10 --digits 1e6
+  ramalog formula calc 'catalan/pi^2'
+  ramalog formula paper 4
+  ramalog formula check formulae
   ramalog formula log --primes 4 --format gp
   ramalog formula atan 1/239 --format latex
   ramalog formula pi --format y-cruncher --output pi.cfg";

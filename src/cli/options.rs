@@ -2,10 +2,10 @@
 
 use super::list::List;
 use super::named::{self, Named};
-use super::{examples, search, units};
+use super::{examples, relation, search, units};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use ramalog::{Kernel, Radix, Round};
+use ramalog::{FloatFormat, Kernel, Radix, Round};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -32,7 +32,7 @@ pub enum Command {
     #[command(after_help = examples::FORMULA)]
     Formula {
         #[command(subcommand)]
-        request: Request,
+        request: FormulaRequest,
     },
     /// Find the cheapest series for the logarithms of integers, or for arctangents
     #[command(after_help = search::EXAMPLES)]
@@ -43,6 +43,9 @@ pub enum Command {
         #[arg(long, value_name = "N", value_parser = units::count)]
         select: Option<u64>,
     },
+    /// Find integers m with m1 X + m2 Y + ... = 0; status 1 if there are none
+    #[command(after_help = relation::EXAMPLES)]
+    Relation(relation::RelationArgs),
     /// Compare a digit file (text, JSON or .ycd) with a value, and name the first wrong place
     #[command(after_help = examples::CHECK)]
     Check {
@@ -86,10 +89,10 @@ pub enum Request {
         #[arg(long, value_name = "N", value_parser = units::count, group = "List")]
         primes: Vec<u64>,
     },
-    /// The values of expressions, such as 'exp(pi*sqrt(163))'
+    /// The values of expressions, such as 'exp(pi*sqrt(163))'; without any, a calculator
     #[command(after_help = examples::calc())]
-    Calc(List),
-    /// The values of a formula file, y-cruncher's or ramalog's JSON
+    Calc(Expressions),
+    /// The values of a formula file: y-cruncher's, ramalog's JSON, or a .pi file
     #[command(after_help = examples::EVAL)]
     Eval {
         /// The formula file, or - for standard input
@@ -98,6 +101,36 @@ pub enum Request {
     },
     #[command(flatten)]
     Named(Named),
+}
+
+#[derive(Debug, Subcommand)]
+#[command(defer = true)]
+pub enum FormulaRequest {
+    #[command(flatten)]
+    Planned(Request),
+    /// List the formulas of the paper, or show one
+    Paper {
+        /// Its number in the list
+        #[arg(value_parser = units::count)]
+        number: Option<u64>,
+        /// Write only the formula for the Nth value, counted from 1 [y-cruncher: the last]
+        #[arg(long, value_name = "N", value_parser = units::count, requires = "number")]
+        select: Option<u64>,
+    },
+    /// Prove formula files, and name those that are wrong; status 1 if there are any
+    Check {
+        /// Files, or folders of .pi, .json and .cfg files
+        #[arg(value_name = "FILE", required = true)]
+        paths: Vec<PathBuf>,
+    },
+}
+
+#[derive(Debug, Args)]
+#[command(mut_group("List", |group| group.required(false)))]
+#[group(skip)]
+pub struct Expressions {
+    #[command(flatten)]
+    pub list: List,
 }
 
 #[derive(Debug, Args)]
@@ -120,7 +153,7 @@ const OUTPUT: &str = "Output";
 const COMPUTATION: &str = "Computation";
 
 /// Options that may stand anywhere on the line.
-#[derive(Debug, Args)]
+#[derive(Clone, Debug, Args)]
 #[command(about = None, long_about = None)]
 pub struct Options {
     /// Places after the point: 1000000, 1e6, 1,000,000, 1M, 1B [default: 50]
@@ -131,7 +164,11 @@ pub struct Options {
     #[arg(short, long, global = true, help_heading = DIGITS, value_name = "N")]
     #[arg(value_parser = units::count)]
     pub significant: Option<u64>,
-    /// The rounding [default: zero, and nearest (ties to even) with --significant]
+    /// The value as a float of IEEE 754 instead, written as C's %a; outside a domain, nan or inf
+    #[arg(long, global = true, help_heading = DIGITS, value_name = "FORMAT")]
+    #[arg(value_parser = named_value(FloatFormat::NAMES))]
+    pub float: Option<FloatFormat>,
+    /// The rounding [default: zero, and nearest (ties to even) with --significant or --float]
     #[arg(long, global = true, help_heading = DIGITS, value_name = "MODE")]
     #[arg(value_parser = named_value(Round::NAMES))]
     pub round: Option<Round>,
@@ -170,6 +207,9 @@ pub struct Options {
     #[arg(short, long, global = true, help_heading = OUTPUT)]
     pub quiet: bool,
 
+    /// Take every value as complex, so that sqrt(-1) is i
+    #[arg(long, global = true, help_heading = COMPUTATION)]
+    pub complex: bool,
     /// The number of threads [default: all cores]
     #[arg(short = 'j', long, global = true, help_heading = COMPUTATION, value_name = "N")]
     pub threads: Option<usize>,
@@ -202,11 +242,18 @@ pub struct Options {
     pub no_checks: bool,
 }
 
+impl Command {
+    pub fn is_calculator(&self) -> bool {
+        matches!(self, Self::Values(Request::Calc(Expressions { list })) if list.arguments.is_empty() && list.input.is_empty())
+    }
+}
+
 /// Whether `command` has a use for the shared option `id`.
 pub fn applies(command: &str, id: &str) -> bool {
     let unused: &[&str] = match command {
         "completions" => return id == "output",
         "check" => &[
+            "float",
             "significant",
             "continued_fraction",
             "format",
@@ -220,6 +267,8 @@ pub fn applies(command: &str, id: &str) -> bool {
             return used.contains(&id) || ["time", "quiet", "threads", "max_memory"].contains(&id);
         }
         "formula" => &[
+            "complex",
+            "float",
             "offset",
             "continued_fraction",
             "report",
@@ -231,26 +280,27 @@ pub fn applies(command: &str, id: &str) -> bool {
             "checkpoint_every",
             "no_checks",
         ],
-        "search" => {
+        "search" | "relation" => {
             let used = ["format", "output", "time", "quiet", "threads", "kernel", "max_memory"];
             return used.contains(&id) || id == "digits";
         }
-        "eval" => &["formula"],
+        "eval" => &["formula", "complex"],
         _ => &[],
     };
     !unused.contains(&id)
 }
 
-/// Pairs of shared options that exclude each other.
-pub const CONFLICTS: [[&str; 2]; 7] = [
-    ["digits", "significant"],
-    ["offset", "significant"],
-    ["digits", "continued_fraction"],
-    ["significant", "continued_fraction"],
-    ["offset", "continued_fraction"],
-    ["round", "continued_fraction"],
-    ["radix", "continued_fraction"],
+/// Each shared option with those that it excludes.
+pub const CONFLICTS: [(&str, &[&str]); 3] = [
+    ("significant", &["digits", "offset"]),
+    ("continued_fraction", &["digits", "significant", "offset", "round", "radix", "float"]),
+    ("float", &["digits", "significant", "offset", "radix", "report", "dry_run", "checkpoint"]),
 ];
+
+/// The name of `value` among `names`.
+pub fn name_of<T: PartialEq>(names: &[(&'static str, T)], value: T) -> &'static str {
+    names.iter().find(|it| it.1 == value).map_or("", |it| it.0)
+}
 
 fn named_value<T: Copy + Send + Sync>(
     names: &'static [(&str, T)],
@@ -294,7 +344,8 @@ impl Options {
     }
 
     pub fn round(&self) -> Round {
-        let is_rounded = self.significant.is_some() && self.format != Some(Format::Bfile);
+        let is_rounded = self.float.is_some()
+            || self.significant.is_some() && self.format != Some(Format::Bfile);
         self.round.unwrap_or(if is_rounded { Round::Nearest } else { Round::Zero })
     }
 

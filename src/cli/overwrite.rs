@@ -1,7 +1,7 @@
 //! Keeps `--output` and `--report` from replacing a file that the same command reads, or each other.
 
-use super::options::{Cli, Command, Request};
-use super::refusal;
+use super::options::{Cli, Command, FormulaRequest, Request};
+use super::{formula, refusal};
 use ramalog::Result;
 use same_file::Handle;
 use std::path::{Path, PathBuf};
@@ -10,12 +10,20 @@ use std::path::{Path, PathBuf};
 pub fn refuse(Cli { command, options, .. }: &Cli) -> Result<()> {
     let mut inputs: Vec<PathBuf> = options.formula.iter().cloned().collect();
     match command {
-        Command::Values(request) | Command::Formula { request } => inputs.extend(files(request)),
+        _ if command.is_calculator() => inputs.push("-".into()),
+        Command::Values(request)
+        | Command::Formula { request: FormulaRequest::Planned(request) } => {
+            inputs.extend(files(request))
+        }
+        Command::Formula { request: FormulaRequest::Check { paths } } => {
+            inputs.extend(formula::files(paths)?)
+        }
+        Command::Relation(args) => inputs.extend(args.input.clone()),
         Command::Check { file, request } => inputs.extend(blocks(file).chain(files(request))),
         Command::Digits(args) => {
             inputs.extend(args.against.iter().chain([&args.file]).flat_map(|it| blocks(it)))
         }
-        Command::Search { .. } | Command::Completions { .. } => {}
+        Command::Formula { .. } | Command::Search { .. } | Command::Completions { .. } => {}
     }
     let [output, report] =
         [&options.output, &options.report].map(|it| it.as_deref().filter(|path| *path != "-"));

@@ -1,7 +1,7 @@
 //! From the words of the command line to a [`Cli`], a help page or a one-line error.
 
 use super::options::{CONFLICTS, Cli, applies};
-use super::{hints, named, refusal};
+use super::{formula, hints, named, refusal};
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches};
@@ -50,7 +50,8 @@ pub fn command_line(words: Vec<OsString>) -> Result<Cli> {
     {
         return Err(refusal(format!("--{} does not apply to {name}", id.replace('_', "-"))));
     }
-    if let Some([a, b]) = CONFLICTS.iter().find(|pair| pair.iter().all(|id| is_given(id))) {
+    let mut pairs = CONFLICTS.iter().flat_map(|&(b, others)| others.iter().map(move |&a| [a, b]));
+    if let Some([a, b]) = pairs.find(|pair| pair.iter().all(|id| is_given(id))) {
         return Err(refusal(format!("give either --{a} or --{b}").replace('_', "-")));
     }
     if is_given("checkpoint_every") && !is_given("checkpoint") {
@@ -72,6 +73,11 @@ pub fn tidy() -> clap::Command {
                 "digits" if name == "search" => {
                     option.help("The digits for --objective time [default: 1e7]")
                 }
+                "digits" if name == "formula" => option.help("The digits to plan for [default: 1e8]"),
+                "digits" if name == "relation" => {
+                    option.help("The values are right to only N places, as rounded numbers are")
+                }
+                "format" if name == "relation" => option.help("text or json"),
                 "digits" if name == "check" || name == "digits" => {
                     option.help("Only N places of the file [default: all]")
                 }
@@ -83,7 +89,10 @@ pub fn tidy() -> clap::Command {
                 }
                 _ => option,
             })
-            .mut_subcommands(|inner| hide(inner, name))
+            .mut_subcommands(|inner| {
+                let is_unlisted = name == "formula" && !formula::LISTED.contains(&inner.get_name());
+                hide(if is_unlisted { inner.hide(true) } else { inner }, name)
+            })
     }
     let mut root = Cli::command();
     root.build();
@@ -109,8 +118,13 @@ fn with_negatives_shielded(mut words: Vec<OsString>) -> Vec<OsString> {
 fn is_negative(word: &str) -> bool {
     let Some(rest) = word.strip_prefix('-') else { return false };
     let name = rest.split(|c: char| !c.is_alphanumeric()).next().unwrap_or(rest);
+    // A bare `-i` is the option.
+    let is_other_name = ["i", "re", "im", "arg", "conj", "sum", "suminf", "prod"].contains(&name)
+        && rest[name.len()..].starts_with(['(', '*', '+', '^']);
     let is_operand = |c: char| c.is_ascii_digit() || ".( ".contains(c);
-    rest.trim_start_matches(['-', '+']).starts_with(is_operand) || named::is_known(name)
+    rest.trim_start_matches(['-', '+']).starts_with(is_operand)
+        || named::is_known(name)
+        || is_other_name
 }
 
 /// clap's message and its tip, without the usage.

@@ -1,50 +1,59 @@
 //! From a command and its options to jobs.
 
+mod batch;
 mod identity;
 
+pub use batch::{Batch, Label};
 pub use identity::Identity;
 
 use super::input::Arguments;
 use super::list::List;
 use super::named::Named;
-use super::options::{Format, Options, Request};
+use super::options::{Expressions, Options, Request};
 use super::output::failure;
 use super::{about, hints, memory, refusal};
-use ramalog::{Argument, Context, Function, Job, Result, Round};
+use batch::Call;
+use ramalog::{Argument, Context, Expr, Function, Job, Result};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The jobs of a command, in order: one, unless a list is long or an option is repeated.
 pub struct Jobs<'a> {
-    first: Job,
-    others: Box<dyn Iterator<Item = Result<Job>> + 'a>,
-    /// The values in all of them.
+    first: Batch,
+    others: Box<dyn Iterator<Item = Result<Batch>> + 'a>,
+    /// The values in all of them, and whether any is complex.
     pub count: u64,
+    pub has_complex: bool,
 }
 
 impl<'a> Jobs<'a> {
-    fn new(count: u64, mut jobs: impl Iterator<Item = Result<Job>> + 'a) -> Result<Self> {
-        let first = jobs.next().expect("a command has an argument")?;
-        Ok(Self { first, others: Box::new(jobs), count })
+    fn new(count: u64, mut batches: impl Iterator<Item = Result<Batch>> + 'a) -> Result<Self> {
+        let first = batches.next().expect("a command has an argument")?;
+        Ok(Self { has_complex: first.has_complex(), first, others: Box::new(batches), count })
     }
 
-    fn all(jobs: impl IntoIterator<Item = Result<Job>>) -> Result<Self> {
-        let jobs: Vec<_> = jobs.into_iter().collect::<Result<_>>()?;
-        Self::new(jobs.iter().map(Job::count).sum(), jobs.into_iter().map(Ok))
+    fn all(jobs: impl IntoIterator<Item = Result<impl Into<Batch>>>) -> Result<Self> {
+        let all =
+            jobs.into_iter().map(|job| job.map(Into::into)).collect::<Result<Vec<Batch>>>()?;
+        Self::new(all.iter().map(Batch::count).sum(), all.into_iter().map(Ok))
     }
 
-    fn map(self, change: impl Fn(Job) -> Result<Job> + 'a) -> Result<Self> {
-        let count = self.count;
-        Self::new(count, self.each().map(move |job| change(job?)))
+    /// The value of one expression, with the digits that `options` ask for.
+    pub fn of(x: Expr, options: &Options) -> Result<Self> {
+        let batch = Call { function: None, base: None, options }.at(&[x.into()])?;
+        Self::all([Ok(batch.styled(options))])
     }
 
-    pub fn each(self) -> impl Iterator<Item = Result<Job>> + 'a {
+    pub fn each(self) -> impl Iterator<Item = Result<Batch>> + 'a {
         [Ok(self.first)].into_iter().chain(self.others)
     }
 
-    /// The job, if there is only one, as `user` needs.
+    /// The job, if there is only one and it is real, as `user` needs.
     pub fn single(self, user: &str) -> Result<Job> {
-        if self.first.count() == self.count {
-            return Ok(self.first);
+        if self.has_complex {
+            return Err(refusal(format!("{user} takes real values, such as re(z) or im(z)")));
+        } else if self.first.count() == self.count {
+            return Ok(self.first.job);
         }
         let cause = "takes one --range, one --primes or a short list";
         Err(refusal(format!("{} values: {user} {cause}", self.count)))
@@ -59,19 +68,13 @@ impl Request {
         context: &Context,
     ) -> Result<(Jobs<'a>, Identity)> {
         let mut identity = Identity::default();
-        let mut jobs = self.values(&mut identity, options, context)?;
-        if let Self::Log { base: Some(text), .. } = self {
-            identity.add(&format!("--base {text}"));
-            let base: Argument = text.trim().parse()?;
-            jobs = jobs.map(move |job| job.base(&base))?;
-        }
-        jobs = jobs.map(|job| {
-            let job = job.precision(options.precision()).radix(options.radix());
-            let round =
-                options.round.or((options.format == Some(Format::Bfile)).then_some(Round::Zero));
-            let job = round.into_iter().fold(job, Job::round);
-            Ok(job.verify(options.verify))
-        })?;
+        let base = if let Self::Log { base, .. } = self { base.as_deref() } else { None };
+        let argument = base.map(|text| text.trim().parse()).transpose()?;
+        let jobs = self.values(argument, &mut identity, options, context)?;
+        base.inspect(|text| identity.add(&format!("--base {text}")));
+        let (count, has_complex) = (jobs.count, jobs.has_complex);
+        let styled = jobs.each().map(|batch| Ok(batch?.styled(options)));
+        let mut jobs = Jobs { has_complex, ..Jobs::new(count, styled)? };
         if let Some(path) = &options.formula {
             jobs = Jobs::all([identity
                 .formula(path, options)?
@@ -84,19 +87,26 @@ impl Request {
         identity.add(&format!("--radix {}", options.radix().value()));
         options.offset.inspect(|offset| identity.add(&format!("--offset {offset}")));
         options.continued_fraction.inspect(|n| identity.add(&format!("--continued-fraction {n}")));
+        options.complex.then(|| identity.add("--complex"));
         Ok((jobs, identity))
     }
 
     fn values<'a>(
         &self,
+        base: Option<Argument>,
         identity: &mut Identity,
-        options: &Options,
+        options: &'a Options,
         context: &Context,
     ) -> Result<Jobs<'a>> {
+        if options.complex && self.list().is_none_or(List::is_empty) {
+            return Err(refusal("--complex needs numbers or expressions as arguments"));
+        }
+        let with_base = |job: Result<Job>| base.iter().try_fold(job?, Job::base);
+        let call = |function| Call { function, base: base.clone(), options };
         let mut first_primes = |function, counts: &[u64]| {
             Jobs::all(counts.iter().map(|&count| {
                 identity.add(&format!("{function} --primes {count}"));
-                Job::primes(function, count)
+                with_base(Job::primes(function, count))
             }))
         };
         match self {
@@ -104,13 +114,16 @@ impl Request {
             Self::Atan { primes, .. } if !primes.is_empty() => first_primes(Function::Atan, primes),
             Self::Log { range, .. } if !range.is_empty() => Jobs::all(range.iter().map(|range| {
                 identity.add(&format!("log --range {}..{}", range.start(), range.end()));
-                Job::range(range.clone())
+                with_base(Job::range(range.clone()))
             })),
-            Self::Log { list, .. } => list.jobs(Some("log"), identity, options, context),
-            Self::Atan { list, .. } => list.jobs(Some("atan"), identity, options, context),
-            Self::Calc(list) => list.jobs(None, identity, options, context),
+            Self::Log { list, .. } => list.jobs(call(Some("log")), identity, context),
+            Self::Atan { list, .. } => list.jobs(call(Some("atan")), identity, context),
+            Self::Calc(Expressions { list }) if list.is_empty() => {
+                Err(refusal("here calc needs an expression"))
+            }
+            Self::Calc(Expressions { list }) => list.jobs(call(None), identity, context),
             Self::Named(Named { symbol, list: Some(list) }) => {
-                list.jobs(Some(symbol.name()), identity, options, context)
+                list.jobs(call(Some(symbol.name())), identity, context)
             }
             Self::Named(Named { symbol, list: None }) => {
                 identity.add(symbol.name());
@@ -122,7 +135,9 @@ impl Request {
 
     pub fn list(&self) -> Option<&List> {
         match self {
-            Self::Log { list, .. } | Self::Atan { list, .. } | Self::Calc(list) => Some(list),
+            Self::Log { list, .. } | Self::Atan { list, .. } | Self::Calc(Expressions { list }) => {
+                Some(list)
+            }
             Self::Named(named) => named.list.as_ref(),
             Self::Eval { .. } => None,
         }
@@ -130,19 +145,18 @@ impl Request {
 }
 
 impl List {
-    /// The jobs for the values of `function`, or without one for the arguments themselves.
+    pub fn is_empty(&self) -> bool {
+        self.arguments.is_empty() && self.input.is_empty()
+    }
+
     fn jobs<'a>(
         &self,
-        function: Option<&'static str>,
+        call: Call<'a>,
         identity: &mut Identity,
-        options: &Options,
         context: &Context,
     ) -> Result<Jobs<'a>> {
-        let job = move |arguments: &[Argument]| match function {
-            Some(name) => Job::call(name, arguments),
-            None => Job::calc(arguments),
-        };
-        identity.add(function.unwrap_or("calc"));
+        let options = call.options;
+        identity.add(call.function.unwrap_or("calc"));
         if self.input.is_empty() {
             let bytes = self.arguments.iter().map(|text| Argument::bytes_for(text)).sum();
             memory::require(bytes, options.max_memory)
@@ -154,19 +168,25 @@ impl List {
                     None => error,
                 })
             });
-            let job = job(&arguments.collect::<Result<Vec<_>>>()?)?;
+            let batch = call.at(&arguments.collect::<Result<Vec<_>>>()?)?;
             // A single value is planned before anything is written.
-            if job.count() > 1 {
-                job.check(context)?;
+            if batch.count() > 1 {
+                batch.job.check(context)?;
             }
-            return Jobs::all([Ok(job)]);
+            return Jobs::all([Ok(batch)]);
         }
+        // A base is checked once for a batch, and is needed here only if it makes the values complex.
+        let base = call.base.clone().filter(|x| ramalog::Expr::from(x.clone()).is_complex());
+        let (check, has_complex) = (Call { base, ..call }, AtomicBool::new(false));
         let arguments = Arguments::read(&self.input, options.max_memory, context, |text| {
             identity.add(text);
             let argument = text.parse()?;
-            job(std::slice::from_ref(&argument))?.check(context).map(|()| argument)
+            let batch = check.at(std::slice::from_ref(&argument))?;
+            has_complex.fetch_or(batch.has_complex(), Relaxed);
+            batch.job.check(context).map(|()| argument)
         })?;
-        Jobs::new(arguments.count, arguments.batches()?.map(move |batch| job(&batch?)))
+        let jobs = Jobs::new(arguments.count, arguments.batches()?.map(move |it| call.at(&it?)))?;
+        Ok(Jobs { has_complex: has_complex.into_inner(), ..jobs })
     }
 }
 

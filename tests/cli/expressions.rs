@@ -4,18 +4,38 @@ use crate::common::program::Folder;
 use crate::common::*;
 use serde_json::Value;
 
-#[test]
-fn every_row_of_the_table_of_expressions() {
+/// Runs each row of a table. A refusal must name the expression, or a part of it.
+fn assert_rows(table: &str, count: usize) {
     let folder = Folder::new();
-    let rows = include_str!("../data/expressions.tsv").lines().filter(|it| !it.starts_with('#'));
+    let rows = table.lines().filter(|it| !it.starts_with('#'));
     let rows: Vec<_> = rows.skip(1).map(|row| row.split_once('\t').unwrap()).collect();
     for &(line, expected) in &rows {
         match expected {
-            "error" => folder.fails(line, 2, line.trim_start_matches("calc ")),
+            "error" => folder.fails(line, 2, line.split(' ').nth(1).unwrap()),
             _ => assert_eq!(folder.output(line).trim_end(), expected, "{line}"),
         }
     }
-    assert_eq!(rows.len(), 47);
+    assert_eq!(rows.len(), count);
+}
+
+#[test]
+fn every_row_of_the_table_of_expressions() {
+    assert_rows(include_str!("../data/expressions.tsv"), 47);
+}
+
+#[test]
+fn every_row_of_the_table_of_sums() {
+    assert_rows(include_str!("../data/sums.tsv"), 24);
+}
+
+#[test]
+fn every_row_of_the_table_of_functions() {
+    assert_rows(include_str!("../data/functions.tsv"), 19);
+}
+
+#[test]
+fn every_row_of_the_table_of_complex_values() {
+    assert_rows(include_str!("../data/complex.tsv"), 21);
 }
 
 #[test]

@@ -1,10 +1,13 @@
 //! The command line: options, formats of values, errors and help.
 #![cfg(feature = "cli")]
 
+mod calculator;
 #[path = "../common/mod.rs"]
 mod common;
+mod complex;
 mod expressions;
 mod files;
+mod floats;
 mod lists;
 mod manual;
 #[cfg(target_os = "linux")]
@@ -56,6 +59,9 @@ fn options_stand_anywhere() {
         ("log 2 -d 9 -d 5e0 --kernel portable --max-memory 1GiB", "0.69314"),
         ("log 2 -s 5", "0.69315"),
         ("log 2 -s 5 --round floor", "0.69314"),
+        ("calc 0.125 -0.125 0.1249 sqrt(1/64) -d 2 --round half-up", "0.13\n-0.13\n0.12\n0.13"),
+        ("calc 25 -s 1 --round half-up", "3e1"),
+        ("pi --radix 16 --offset 1e5 -d 4 --round half-up", "35ea"),
         ("log 2 -d 8 --radix 16", "0.b17217f7"),
         ("atan --primes 1 -d 5 -o -", "0.78539"),
     ] {
@@ -100,7 +106,7 @@ fn bad_input_gets_one_line_and_status_2() {
         ("log 2 --checkpoint-every 1", "--checkpoint DIR"),
         ("formula log 2 --format csv", "latex"),
         ("formula log 2 --verify", "does not apply"),
-        ("formula exp 1", "exp"),
+        ("formula calc abs(sin(1)^2+cos(1)^2-1)", "not made of series"),
         ("lg 2", "'lg'"),
     ] {
         folder.fails(line, 2, cause);

@@ -10,9 +10,20 @@ use std::process::{Child, Command, Stdio};
 
 const SIGINT: i32 = 2;
 
-fn interrupt(child: &Child) {
+pub fn interrupt(child: &Child) {
     let kill = format!("kill -INT {}", child.id());
     assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+}
+
+/// What a new terminal shows, and the terminal.
+#[cfg(target_os = "linux")]
+pub fn terminal() -> (fs::File, std::os::fd::OwnedFd) {
+    use rustix::pty::{OpenptFlags, grantpt, ioctl_tiocgptpeer, openpt, unlockpt};
+    let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
+    let screen = openpt(flags).unwrap();
+    grantpt(&screen).and_then(|()| unlockpt(&screen)).unwrap();
+    let terminal = ioctl_tiocgptpeer(&screen, flags).unwrap();
+    (screen.into(), terminal)
 }
 
 #[cfg(target_os = "linux")]
@@ -188,15 +199,11 @@ fn an_ignored_ctrl_c_stays_ignored() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_terminal_shows_the_time_left() {
-    use rustix::pty::{OpenptFlags, grantpt, ioctl_tiocgptpeer, openpt, unlockpt};
-    let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
-    let screen = openpt(flags).unwrap();
-    grantpt(&screen).and_then(|()| unlockpt(&screen)).unwrap();
-    let terminal = ioctl_tiocgptpeer(&screen, flags).unwrap();
+    let (mut screen, terminal) = terminal();
     let folder = Folder::new();
     let line = "log 10 -d 3e7 -j 1 --kernel portable -o out";
     let mut child = folder.command(line).env_remove("TERM").stderr(terminal).spawn().unwrap();
-    let (mut screen, mut shown, mut byte) = (fs::File::from(screen), Vec::new(), [0]);
+    let (mut shown, mut byte) = (Vec::new(), [0]);
     while !shown.ends_with(b" left") {
         screen.read_exact(&mut byte).expect("the run ended without progress");
         shown.extend(byte);

@@ -28,8 +28,8 @@ pub fn forecast(jobs: Jobs, options: &Options, context: &Context, out: &mut Outp
     let (mut read, mut written, mut plan) = (0u64, 0u64, Vec::new());
     let mut disk_shortage = None;
     let is_json = options.format == Some(Format::Json);
-    for job in jobs.each() {
-        let forecast = of(&job?, options, context)?;
+    for batch in jobs.each() {
+        let forecast = of(&batch?.job, options, context)?;
         match is_json {
             true => plan.extend(forecast.description.lines().map(String::from)),
             false => writeln!(out, "{}", forecast.description.trim_end()).map_err(failure)?,

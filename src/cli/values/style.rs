@@ -28,10 +28,19 @@ impl Style {
         let (style, has_terms) = (options.format(&STYLES)?, options.continued_fraction.is_some());
         let has_places = matches!(options.precision(), Precision::Digits(1..));
         Err(refusal(match style {
+            _ if jobs.has_complex && (has_terms || options.offset.is_some()) => {
+                "--offset and --continued-fraction take real values, such as re(z) or im(z)"
+            }
+            Self::Ycd | Self::Bfile if jobs.has_complex => {
+                "a .ycd file or a b-file holds a real value, such as re(z) or im(z)"
+            }
             _ if has_terms && jobs.count != 1 => "--continued-fraction takes one value",
             Self::Csv | Self::Ycd if has_terms => "--continued-fraction writes text, json or bfile",
             Self::Ycd | Self::Bfile if options.offset.is_some() => {
                 "--offset writes text, json or csv"
+            }
+            Self::Ycd | Self::Bfile if options.float.is_some() => {
+                "--float writes text, json or csv"
             }
             Self::Ycd if jobs.count != 1 || !has_places => {
                 "a .ycd file holds one value, with --digits of at least 1"
