@@ -7,14 +7,19 @@ Decimal('2.302585092994045684017991454684')
 Decimal('262537412640768743.99999999999925')
 
 Arguments are exact: int, Fraction, Decimal, str, or the numbers of NumPy (integers), gmpy2, mpmath
-and python-flint. A str may be an expression. Every function of values takes these keywords:
+and python-flint. A str may be an expression, and so may one of SymPy. Every function of values
+takes these keywords:
 
 digits       places after the point, by default 50; the result is a Decimal
 significant  significant digits instead
 bits         binary places instead; the result is the value times 2**bits, as an int
-to           mpmath.mpf or gmpy2.mpfr instead: the result is one, under that library's settings
-round        "zero" (default with digits), "nearest" (default otherwise), "floor", "ceiling", "away"
+to           the type of the result instead: mpmath.mpf or gmpy2.mpfr, under that library's settings;
+             or float, numpy.float64 or numpy.float32, with which a float is an argument too
+round        "zero" (default with digits), "nearest" (default otherwise), "floor", "ceiling", "away",
+             "half-up"
 base         the base of a logarithm
+complex      take every value as complex, so that sqrt(-1) is i. A complex result is a Complex, or
+             with to a complex or an mpmath.mpc
 verify       compute again by a formula that shares no series, and compare
 formula      compute by this Formula, which is first checked to give the values
 threads      by default all cores
@@ -30,34 +35,22 @@ pieces       about how many tasks the workers get
 """
 
 import builtins as _builtins
-import typing as _typing
 
-from . import _messages, _native, _signatures, _symbols
-from ._lists import formula, many
+from . import _messages, _native, _symbols
+from ._formulas import evaluate, formula, load, paper
+from ._lists import many
 from ._native import Formula
+from ._numbers import Complex
 from ._records import DigitFile, continued_fraction, digits_after, forecast, record
-from ._search import search
+from ._search import Relation, relation, search
 
 __version__ = _native.VERSION
-__all__ = ["Formula", "formula", "many", "search"]
+__all__ = ["Complex", "Formula", "formula", "many", "search"]
+__all__ += ["Relation", "evaluate", "load", "paper", "relation"]
 __all__ += ["DigitFile", "continued_fraction", "digits_after", "forecast", "record"]
 
 _native.warm_up((_messages.Request("", []), _messages.Settings(), _messages.Query()))
 
-if _typing.TYPE_CHECKING:
-    # What `from ramalog import *` is known to bring. All other functions are Symbols.
-    __all__ += ["atan", "atanh", "calc", "cos", "exp", "log", "pi", "sin"]
-    atan: _signatures.Unary
-    atanh: _signatures.Unary
-    calc: _signatures.Unary
-    cos: _signatures.Unary
-    exp: _signatures.Unary
-    log: _signatures.Unary
-    pi: _signatures.Symbol
-    sin: _signatures.Unary
-
-    def __getattr__(name: str) -> _signatures.Symbol: ...
-else:
-    globals().update(_symbols.FUNCTIONS)
-    # `from ramalog import *` leaves Python's own abs alone.
-    __all__ += [name for name in _symbols.FUNCTIONS if not hasattr(_builtins, name)]
+globals().update(_symbols.FUNCTIONS)
+# `from ramalog import *` leaves Python's own abs and pow alone.
+__all__ += [name for name in _symbols.FUNCTIONS if not hasattr(_builtins, name)]

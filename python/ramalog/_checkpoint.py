@@ -15,6 +15,6 @@ def identity(request: Request) -> str:
             checksum.update(data)
     precision = "significant" if request.is_significant else "digits"
     return (
-        f"Python's {request.function}, {precision}={request.digits}, radix={request.radix}"
+        f"Python's {'complex ' * request.is_complex}{request.function}, {precision}={request.digits}, radix={request.radix}"
         f" [{checksum.hexdigest()[:16]}]"
     )

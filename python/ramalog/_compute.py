@@ -3,18 +3,18 @@
 import os
 import pathlib
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from . import _native
+from . import _complex, _machine, _native
 from ._checkpoint import identity
 from ._floats import Run, float_type, mantissa
 from ._limits import BYTES_PER_VALUE, MAX_DIGITS, count, limited, require_memory
-from ._messages import Binary, Kernel, Request, Round, Settings
+from ._messages import Binary, Encoded, Kernel, Request, Round, Settings
 from ._native import Formula
-from ._numbers import Number, encode
+from ._numbers import Complex, Number, encode
 from ._signatures import Path
 
 if TYPE_CHECKING:
@@ -29,6 +29,11 @@ MANY_BYTES = 4_000_000
 OTHER_FORMATS = (".json", ".csv", ".ycd")
 
 
+def encoder(to: object) -> Callable[[Any], Encoded]:
+    """What encodes the arguments for a result of this type."""
+    return _machine.encode_double if _machine.type_code(to) else encode
+
+
 def compute(
     request: Request,
     *,
@@ -40,12 +45,13 @@ def compute(
     radix: int | None = None,
     round: Round | None = None,
     base: Number | None = None,
+    complex: bool = False,
     verify: bool = False,
     formula: Formula | None = None,
     client: "Client | None" = None,
     pieces: int | None = None,
     **resources: Any,
-) -> list[Any]:
+) -> Sequence[Any]:
     """The values, or none if they go to a file."""
     if not isinstance(round, str | None):
         raise TypeError(f"round must be a str, not {type(round).__name__}")
@@ -57,14 +63,28 @@ def compute(
     elif radix is not None:
         raise TypeError("radix needs output, since a Decimal is decimal; bits and to give binary")
     request.round = request.round if round is None else round
-    request.base = None if base is None else encode(base)
+    request.base = None if base is None else encoder(to)(base)
     request.verify, request.formula = bool(verify), formula
+    wants_complex = _complex.is_complex_type(to)
+    request.is_complex = bool(complex) or wants_complex
+    _complex.mark(request)
+    marks = request.complex_values
+    if marks and any(marks) and to is not None and not wants_complex:
+        raise ValueError("the value is complex: ask for to=complex or to=mpmath.mpc")
 
     for name in ("checkpoint", "swap", "kernel"):
         if client is not None and resources.get(name) is not None:
             raise TypeError(f"{name} does not go with a client")
     with configured(request, **resources) as settings:
-        return values(request, lambda request: _results(request, settings, client, pieces))
+        if code := _machine.type_code(to):
+            if client is not None or pieces is not None:
+                raise TypeError("machine floats are computed here: leave out client and pieces")
+            results: Sequence[Any] = _machine.values(request, code, settings)
+        else:
+            results = values(request, lambda request: _results(request, settings, client, pieces))
+    if marks and output is None:
+        results = _complex.joined(results, marks, to or Complex)
+    return list(map(to, results)) if to and wants_complex else results
 
 
 @contextmanager

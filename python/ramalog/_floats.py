@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ._machine import type_code
 from ._messages import Binary, Request, Round
 from ._numbers import NEGATIVE_ZERO
 
@@ -15,7 +16,7 @@ MPMATH_LETTERS = "ndcfu"
 GUARD_BITS = 32
 # Where these are zero at -0, they are -0.
 KEEP_SIGN_OF_ZERO = {"calc", "sin", "tan", "asin", "atan", "atan2", "sinh", "tanh", "asinh"}
-KEEP_SIGN_OF_ZERO |= {"atanh", "expm1", "log1p", "sqrt", "cbrt"}
+KEEP_SIGN_OF_ZERO |= {"atanh", "expm1", "log1p", "sqrt", "cbrt", "erf", "floor", "ceil", "lambertw"}
 
 # (m, twos) for m * 2**twos.
 Exact = tuple[int, int]
@@ -42,6 +43,8 @@ def float_type(kind: Any) -> FloatType:
     if gmpy2 is not None and kind is gmpy2.mpfr:
         context = gmpy2.get_context()
         return FloatType(context.precision, ROUNDINGS[context.round], _mpfr_values)
+    if isinstance(kind, type) and hasattr(kind, "_mpc_") and hasattr(kind, "context"):
+        kind = kind.context.mpf
     if isinstance(kind, type) and hasattr(kind, "_mpf_") and hasattr(kind, "context"):
 
         def values(request: Request, run: Run) -> list[Any]:
@@ -49,7 +52,12 @@ def float_type(kind: Any) -> FloatType:
 
         precision, letter = kind.context._prec_rounding
         return FloatType(precision, ROUNDINGS[MPMATH_LETTERS.index(letter)], values)
-    raise TypeError(f"to must be mpmath.mpf or gmpy2.mpfr, not {kind!r}")
+    if code := type_code(kind):
+        return FloatType(53 if code == "d" else 24, "nearest", lambda request, run: run(request))
+    raise TypeError(
+        "to must be float, complex, numpy.float64, numpy.float32, mpmath.mpf, mpmath.mpc"
+        f" or gmpy2.mpfr, not {kind!r}"
+    )
 
 
 def _subset(request: Request, indices: list[int]) -> tuple[Request, list[int]]:
@@ -81,7 +89,7 @@ def _with_guard_bits(request: Request, run: Run, normal: range) -> list[Exact]:
     except ValueError:
         # A value cannot be told from a float. That float is still the nearest.
         unclear = [values[i] for i in close]
-        if request.round == "nearest" and all(
+        if request.round in ("nearest", "half-up") and all(
             m % 2**GUARD_BITS == 0 and m.bit_length() + twos in normal for m, twos in unclear
         ):
             return values
@@ -98,7 +106,7 @@ def _mpfr_values(request: Request, run: Run) -> list[Any]:
     gmpy2 = sys.modules["gmpy2"]
     context, plain, values = gmpy2.get_context(), gmpy2.context(), []
 
-    def rounded(m: int, twos: int, is_negative: bool) -> Any:
+    def rounded(context: Any, m: int, twos: int, is_negative: bool) -> Any:
         # A fraction is exact and within the exponent range at any length, as m may not be.
         digits = f"{abs(m):x}"
         exact = gmpy2.mpfr(f"{'-' * is_negative}0.{digits}", 4 * len(digits), 16, plain)
@@ -106,14 +114,23 @@ def _mpfr_values(request: Request, run: Run) -> list[Any]:
         twos = max(context.emin - 8, min(twos + 4 * len(digits), context.emax + 8))
         return context.mul_2exp(exact, twos) if twos >= 0 else context.div_2exp(exact, -twos)
 
+    def mode(m: int, twos: int) -> Round:
+        if request.round != "half-up":
+            return request.round
+        # MPFR lacks it. Only a tie that went toward zero rounds otherwise once it is a little larger.
+        quiet = gmpy2.context(precision=context.precision, subnormalize=context.subnormalize)
+        quiet.emin, quiet.emax = context.emin, context.emax
+        own, larger = (rounded(quiet, 4 * abs(m) + more, twos - 2, False) for more in (0, 1))
+        return "nearest" if m == 0 or own == larger else "away"
+
     normal = range(context.emin + context.precision, context.emax + 1)
     results, own = _with_guard_bits(request, run, normal), context.round
-    zeros = request.arguments if request.function in KEEP_SIGN_OF_ZERO else []
-    context.round = ROUNDINGS.index(request.round)
+    zeros = list(request.arguments) if request.function in KEEP_SIGN_OF_ZERO else []
     try:
         for index, (m, twos) in enumerate(results):
             is_negative_zero = m == 0 and zeros[index : index + 1] == [NEGATIVE_ZERO]
-            values.append(rounded(m, twos, m < 0 or is_negative_zero))
+            context.round = ROUNDINGS.index(mode(m, twos))
+            values.append(rounded(context, m, twos, m < 0 or is_negative_zero))
     finally:
         context.round = own
     return values

@@ -1,18 +1,19 @@
-"""Many values in one call, and the formula that they share."""
+"""Many values in one call."""
 
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Any, overload
 
-from . import _native
-from ._compute import compute
-from ._limits import BYTES_PER_VALUE, MAX_DIGITS, count, optional_count, require_memory
+from . import _machine, _native
+from ._complex import PROJECTIONS
+from ._compute import compute, encoder
+from ._limits import BYTES_PER_VALUE, count, require_memory
 from ._messages import Request
-from ._numbers import Number, encode
-from ._signatures import DecimalOptions, Float, Options, Path
+from ._numbers import Complex, ComplexNumber, Number
+from ._signatures import Array, DecimalOptions, Float, MachineFloat, Options, Path
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 MAX_PRIMES = 100_000
 
 # The names of the functions of one argument, by all their spellings.
-UNARY = {"calc": "calc"} | {
+UNARY = {name: name for name in ("calc", *PROJECTIONS)} | {
     spelling: name
     for name, aliases, parameters, _ in _native.symbols()
     if len(parameters) == 1
@@ -39,8 +40,21 @@ def many(
 ) -> list[int]: ...
 @overload
 def many(
+    function: str, arguments: Array, *, to: type[MachineFloat], **options: Unpack[Options]
+) -> Any: ...
+@overload
+def many(
     function: str,
-    arguments: Iterable[Number] | None = None,
+    arguments: Iterable[Number | complex] | None = None,
+    *,
+    primes: int | None = None,
+    to: type[MachineFloat],
+    **options: Unpack[Options],
+) -> Sequence[MachineFloat]: ...
+@overload
+def many(
+    function: str,
+    arguments: Iterable[Number | ComplexNumber] | None = None,
     *,
     primes: int | None = None,
     to: type[Float],
@@ -64,51 +78,35 @@ def many(
     primes: int | None = None,
     **options: Unpack[DecimalOptions],
 ) -> list[Decimal]: ...
+@overload
+def many(
+    function: str, arguments: Iterable[Number | ComplexNumber], **options: Unpack[DecimalOptions]
+) -> list[Complex]: ...
 def many(
     function: str,
-    arguments: Iterable[Number] | None = None,
+    arguments: Any = None,
     *,
     primes: int | None = None,
     **options: Any,
-) -> list[Any] | None:
+) -> Any:
     """The values of a function at many arguments, which share their series.
 
     The function is named by a str: one of one argument, or "calc".
     With primes=n in place of arguments: the logarithms of the first n primes, or atan(b/a) for
-    the first n Gaussian primes a+bi. Other keywords: help(ramalog).
+    the first n Gaussian primes a+bi. With to=numpy.float64 or numpy.float32, an array gives one of
+    the same shape. Other keywords: help(ramalog).
     """
-    request = _request(function, arguments, primes)
+    to: Any = options.get("to")
+    request = request_for(function, arguments, primes, to)
     values = compute(request, **options)
+    if _machine.type_code(to):
+        return _machine.as_results(values, arguments, to)
     return values if request.output is None else None
 
 
-def formula(
-    function: Literal["log", "atan", "atanh", "pi"],
-    arguments: Number | Iterable[Number] | None = None,
-    *,
-    primes: int | None = None,
-    digits: float = 10**6,
-    bit_limit: int | None = None,
-) -> _native.Formula:
-    """The formula by which one or more values are computed to this many digits.
-
-    With bit_limit, the fastest whose coefficients have fewer bits: y-cruncher needs 64.
-    """
-    if function == "pi":
-        if arguments is not None or primes is not None:
-            raise TypeError("pi takes no arguments")
-        request = Request("pi", [], is_one_call=True)
-    elif arguments is None or (isinstance(arguments, Iterable) and not isinstance(arguments, str)):
-        request = _request(function, arguments, primes)
-    else:
-        request = _request(function, [arguments], primes)
-    if request.size() == 0:
-        raise ValueError("a formula needs at least one argument")
-    request.digits = count("digits", digits, 0, MAX_DIGITS)
-    return _native.plan(request, optional_count("bit_limit", bit_limit, 1, 4096))
-
-
-def _request(function: str, arguments: Iterable[Number] | None, primes: int | None) -> Request:
+def request_for(
+    function: str, arguments: Iterable[Number] | None, primes: int | None, to: object = None
+) -> Request:
     """The values at the arguments, or at the first primes."""
     if not isinstance(function, str) or function not in UNARY:
         raise ValueError(f"function must be one of {', '.join(map(repr, UNARY))}")
@@ -119,6 +117,8 @@ def _request(function: str, arguments: Iterable[Number] | None, primes: int | No
         raise TypeError("give either arguments or primes")
     if isinstance(arguments, str | bytes) or not isinstance(arguments, Iterable):
         raise TypeError(f"arguments must be a list or the like, not {type(arguments).__name__}")
+    if _machine.type_code(to) and _machine.is_array(arguments):
+        return Request(function, _machine.of_array(arguments))
     if isinstance(arguments, range) and arguments:
         first, last = arguments[0], arguments[-1]
         if abs(last - first) >= 10**12 * abs(arguments.step):
@@ -126,4 +126,4 @@ def _request(function: str, arguments: Iterable[Number] | None, primes: int | No
         if function == "log" and arguments.step == 1 and first > 0 and last < 2**64:
             return Request(function, [], span=(first, last))
     require_memory(BYTES_PER_VALUE * operator.length_hint(arguments), "the list of arguments")
-    return Request(function, [encode(x) for x in arguments])
+    return Request(function, list(map(encoder(to), arguments)))

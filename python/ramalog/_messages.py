@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
-Round = Literal["zero", "nearest", "floor", "ceiling", "away"]
+Round = Literal["zero", "nearest", "floor", "ceiling", "away", "half-up"]
 Kernel = Literal["auto", "ifma", "avx2", "neon", "portable"]
 
 # Text, an int of 64 bits, or (negative, above, below, twos) for ±above / below * 2**twos.
-Encoded = str | int | tuple[bool, bytes, bytes, int]
+# A list holds a real and an imaginary part.
+# A float stands only in a request for machine floats, and never reaches the extension module.
+Encoded = str | int | float | tuple[bool, bytes, bytes, int] | list[Any]
 
 # A result in binary: (negative, magnitude, twos) for ±magnitude * 2**twos, the high byte first.
 Binary = tuple[bool, bytes, int]
@@ -26,7 +28,7 @@ class Request:
 
     # The name of a function or constant, or "calc".
     function: str
-    arguments: list[Encoded]
+    arguments: Sequence[Encoded]
     # Whether the arguments are those of one call. Otherwise each gives a value.
     is_one_call: bool = False
     primes: int | None = None
@@ -43,9 +45,14 @@ class Request:
     output: str | None = None
     # Whether the value is minus that of the one call.
     is_negated: bool = False
+    # Whether all is taken as complex, and which values are so if complex numbers play a part.
+    is_complex: bool = False
+    complex_values: list[bool] | None = None
 
     def size(self) -> int:
-        """The number of values."""
+        """The number of values, where a complex one counts twice."""
+        if self.complex_values:
+            return len(self.complex_values) + sum(self.complex_values)
         if self.span:
             return self.span[1] - self.span[0] + 1
         return 1 if self.is_one_call else self.primes or len(self.arguments)
@@ -56,8 +63,10 @@ class Query(NamedTuple):
 
     base: Sequence[bytes] = ()
     primes: int | None = None
+    value: str | None = None
+    terms: int | None = None
     atan: bool = False
-    bits: int = 0
+    bits: int | None = None
     method: str = ""
     objective: str = ""
     digits: int = 0

@@ -1,14 +1,16 @@
-from decimal import Decimal
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Literal, final
+from typing import Any, Literal, final
 
 from ._messages import Binary, Capacity, Encoded, Engine, Part, Query, Request, Settings
 
 __all__ = [
     "VERSION",
     "Formula",
+    "ShortCall",
     "available_memory",
     "check_memory",
+    "complex_values",
     "compute",
     "compute_on",
     "continued_fraction",
@@ -20,19 +22,23 @@ __all__ = [
     "file_find",
     "file_places",
     "file_read",
+    "floats_at",
+    "floats_of",
     "forecast",
+    "load",
     "merge_pieces",
     "merge_shards",
+    "paper",
     "pieces",
     "plan",
     "record",
+    "relation",
     "run_piece",
     "run_program",
     "run_shard",
     "run_task",
     "search",
     "shards",
-    "short_value",
     "symbols",
     "warm_up",
 ]
@@ -54,17 +60,36 @@ class Formula:
     @property
     def optimal(self) -> bool: ...
     @property
+    def count(self) -> int: ...
+    @property
+    def digits(self) -> int | None: ...
+    @property
+    def lehmer_measure(self) -> float | None: ...
+    @property
+    def series(self) -> list[dict[str, Any]]: ...
+    @property
+    def factors(self) -> list[int] | list[tuple[int, int]] | None: ...
+    @property
     def exponents(self) -> list[list[int]] | None: ...
     @property
     def coefficients(self) -> list[list[Fraction]]: ...
     def _repr_latex_(self) -> str: ...
+
+@final
+class ShortCall:
+    def __new__(cls, name: str, encode: Callable[[Any], Encoded], complex: type) -> ShortCall: ...
+    def value(self, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any: ...
 
 def available_memory() -> int: ...
 def check_memory(subject: str, bytes: int) -> None: ...
 def warm_up(_messages: tuple[Request, Settings, Query]) -> None: ...
 def run_program(words: list[str]) -> int: ...
 def symbols() -> list[tuple[str, list[str], list[str], str]]: ...
-def short_value(function: str, x: Encoded, options: dict[str, object]) -> Decimal | None: ...
+def floats_of(request: Request, is_single: bool, settings: Settings) -> bytearray: ...
+def floats_at(
+    name: str, arity: int, doubles: bytes, round: str, is_single: bool, settings: Settings
+) -> bytearray: ...
+def complex_values(request: Request) -> list[bool]: ...
 def compute(request: Request, settings: Settings) -> list[str] | list[Binary]: ...
 def compute_on(
     engine: Engine, capacity: Capacity, request: Request, settings: Settings
@@ -77,6 +102,15 @@ def merge_pieces(
     request: Request, results: list[bytes], settings: Settings
 ) -> list[str] | list[Binary]: ...
 def search(query: Query, settings: Settings) -> Formula: ...
+def load(path: str, digits: int) -> Formula: ...
+def paper() -> list[tuple[str, Formula]]: ...
+def relation(
+    values: list[Encoded],
+    max_coefficient: float,
+    digits: int | None,
+    time_limit: float,
+    settings: Settings,
+) -> tuple[list[str] | None, bool, int, str | None]: ...
 def shards(query: Query, count: int, settings: Settings) -> list[str]: ...
 def run_shard(shard: str, settings: Settings) -> str: ...
 def merge_shards(results: list[str]) -> Formula: ...

@@ -2,10 +2,12 @@
 
 import operator
 from decimal import Decimal
-from typing import Any, Protocol, SupportsIndex
+from fractions import Fraction
+from typing import Any, NamedTuple, Protocol, SupportsIndex
 
 from ._limits import require_memory
 from ._messages import Encoded
+from ._sympy import is_sympy, sympy_text
 
 MAX_BINARY_EXPONENT = 2**55
 # Reading and checking an argument takes about this many times its size.
@@ -30,7 +32,35 @@ class BinaryFloat(Protocol):
     def _mpf_(self) -> Any: ...
 
 
-Number = SupportsIndex | Ratio | Decimal | str | BinaryFloat
+class Symbolic(Protocol):
+    """An expression of SymPy."""
+
+    @property
+    def free_symbols(self) -> Any: ...
+
+
+class BinaryComplex(Protocol):
+    """Such as mpmath's mpc and python-flint's acb."""
+
+    @property
+    def _mpc_(self) -> Any: ...
+
+
+class Complex(NamedTuple):
+    """A complex value, each part rounded by itself: two Decimals, or with `bits` two ints."""
+
+    real: Decimal
+    imag: Decimal
+
+    def __str__(self) -> str:
+        return f"{self.real}{self.imag:+}i"
+
+    def __complex__(self) -> complex:
+        return complex(self.real, self.imag)
+
+
+Number = SupportsIndex | Ratio | Decimal | str | BinaryFloat | Symbolic
+ComplexNumber = complex | Complex | BinaryComplex
 
 
 def magnitude(n: int) -> bytes:
@@ -40,7 +70,7 @@ def magnitude(n: int) -> bytes:
     return abs(n).to_bytes(length, "little")
 
 
-def encode(x: Number) -> Encoded:
+def encode(x: Any) -> Encoded:
     """The number as the extension module takes it."""
     # The commonest come first, since a short call takes only microseconds.
     if type(x) is int and -(2**63) <= x < 2**63:
@@ -51,6 +81,8 @@ def encode(x: Number) -> Encoded:
         if x.is_zero() and x.is_signed():
             return NEGATIVE_ZERO
         x = _decimal_text(x)
+    elif is_sympy(x):
+        x = sympy_text(x)
     if isinstance(x, str):
         require_memory(COPIES * len(x), "an argument")
         # Lone surrogates have no UTF-8 form. Replaced, they are refused as any other stray sign.
@@ -58,9 +90,26 @@ def encode(x: Number) -> Encoded:
     if isinstance(x, float):
         raise TypeError(
             f"a float is not taken, since 0.1 is not a tenth: pass '{x}' for the decimal,"
-            f" or Fraction({x}) for the binary value"
+            f" or Fraction({x}) for the binary value; with to=float it is that"
         )
+    if isinstance(x, complex):
+        return [_decimal_part(float(part)) for part in (x.real, x.imag)]
     return _binary(x)
+
+
+def _decimal_part(x: float) -> Encoded:
+    """A part of Python's complex, if it is the very number that it is written as."""
+    text = _decimal_text(Decimal(repr(x)))
+    if Fraction(text) != x:
+        raise TypeError(
+            f"a complex with the part {x} is not taken, since that float is not the decimal:"
+            f" pass text such as '{x}+2i', or an mpmath.mpc for the binary value"
+        )
+    return text
+
+
+def is_negative_zero(x: Encoded) -> bool:
+    return x == NEGATIVE_ZERO or (isinstance(x, float) and str(x) == "-0.0")
 
 
 def _binary(x: Any) -> Encoded:
@@ -71,6 +120,8 @@ def _binary(x: Any) -> Encoded:
             return _binary_float(x)
         if hasattr(x, "numerator") and hasattr(x, "denominator"):
             return _ratio(operator.index(x.numerator), operator.index(x.denominator))
+        if isinstance(x, Complex) or hasattr(x, "_mpc_") or type(x).__name__ == "mpc":
+            return [encode(x.real), encode(x.imag)]
     raise TypeError(f"an argument must be an int, Fraction, Decimal or str, not {type(x).__name__}")
 
 

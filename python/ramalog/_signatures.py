@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from decimal import Decimal
 from os import PathLike
-from typing import TYPE_CHECKING, Protocol, TypedDict, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Protocol, TypedDict, TypeVar, overload
 
 from ._messages import Kernel, Round
 from ._native import Formula
-from ._numbers import Number
+from ._numbers import ComplexNumber, Number
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -17,6 +17,25 @@ if TYPE_CHECKING:
 
 Path = str | PathLike[str]
 Float = TypeVar("Float")
+
+
+class Array(Protocol):
+    """Such as NumPy's."""
+
+    @property
+    def flat(self) -> Any: ...
+
+
+class Single(Protocol):
+    """Such as NumPy's float32."""
+
+    def is_integer(self) -> bool: ...
+    @property
+    def itemsize(self) -> int: ...
+
+
+MachineFloat = TypeVar("MachineFloat", bound=complex | Single)
+AnyNumber = Number | ComplexNumber | Single
 
 
 class Resources(TypedDict, total=False):
@@ -35,6 +54,7 @@ class Options(Resources, total=False):
 
     round: Round | None
     base: Number | None
+    complex: bool
     verify: bool
     formula: Formula | None
     client: Client | None
@@ -44,35 +64,3 @@ class Options(Resources, total=False):
 class DecimalOptions(Options, total=False):
     digits: float | None
     significant: float | None
-
-
-class Unary(Protocol):
-    """A function of one argument."""
-
-    @overload
-    def __call__(self, x: Number, *, bits: float, **options: Unpack[Options]) -> int: ...
-    @overload
-    def __call__(self, x: Number, *, to: type[Float], **options: Unpack[Options]) -> Float: ...
-    @overload
-    def __call__(
-        self, x: Number, *, output: Path, radix: int = 10, **options: Unpack[DecimalOptions]
-    ) -> None: ...
-    @overload
-    def __call__(self, x: Number, **options: Unpack[DecimalOptions]) -> Decimal: ...
-
-
-class Symbol(Protocol):
-    """Any function or constant. Its arguments are counted when it is called."""
-
-    @overload
-    def __call__(self, *arguments: Number, bits: float, **options: Unpack[Options]) -> int: ...
-    @overload
-    def __call__(
-        self, *arguments: Number, to: type[Float], **options: Unpack[Options]
-    ) -> Float: ...
-    @overload
-    def __call__(
-        self, *arguments: Number, output: Path, radix: int = 10, **options: Unpack[DecimalOptions]
-    ) -> None: ...
-    @overload
-    def __call__(self, *arguments: Number, **options: Unpack[DecimalOptions]) -> Decimal: ...

@@ -1,72 +1,73 @@
 """A Python function for each function and constant that the library lists."""
 
 from collections.abc import Callable
-from inspect import Parameter, Signature
+from inspect import Parameter, Signature, signature
 from typing import Any
 
-from . import _native
-from ._compute import compute
+from . import _machine, _native
+from ._complex import PROJECTIONS
+from ._compute import compute, configured, encoder
 from ._messages import Request
-from ._native import short_value
-from ._numbers import NEGATIVE_ZERO, Number, encode
+from ._numbers import Complex, encode, is_negative_zero
+
+KEYWORDS = {
+    name: parameter.replace(annotation=Parameter.empty)
+    for function in (compute, configured)
+    for name, parameter in signature(function).parameters.items()
+    if parameter.kind == Parameter.KEYWORD_ONLY
+}
 
 
-def _only_value(request: Request, options: dict[str, Any]) -> Any:
+def _value(name: str, arities: list[int], arguments: tuple[Any, ...], options: Any) -> Any:
+    """The value by a request."""
+    if 1 in arities and not arguments and "x" in options:
+        arguments = (options.pop("x"),)
+    if unknown := options.keys() - KEYWORDS.keys():
+        raise TypeError(f"{name}() got an unexpected keyword argument '{min(unknown)}'")
+    if len(arguments) not in arities:
+        counts = " or ".join(map(str, arities)) + (" argument" if arities == [1] else " arguments")
+        raise TypeError(f"{name}() takes {counts}, not {len(arguments)}")
+    to = options.get("to")
+    request = Request(name, list(map(encoder(to), arguments)), len(arguments) != 1)
+    # -0 lies below the cut along the negative axis: atan2(-0, x) = -atan2(0, x).
+    request.is_negated = name == "atan2" and is_negative_zero(request.arguments[0])
     values = compute(request, **options)
+    if _machine.type_code(to):
+        return to(values[0])
     return values[0] if values else None
 
 
-def _constant(name: str) -> Callable[..., Any]:
-    def constant(**options: Any) -> Any:
-        value = short_value("calc", name, options)
-        return _only_value(Request(name, [], True), options) if value is None else value
+def _function(name: str, forms: list[tuple[list[str], str]]) -> Callable[..., Any]:
+    """The function that has these parameters and summaries, the shortest first."""
+    short, arities = _native.ShortCall(name, encode, Complex).value, [len(it[0]) for it in forms]
 
-    return constant
+    def function(*arguments: Any, **options: Any) -> Any:
+        value = short(arguments, options)
+        return _value(name, arities, arguments, options) if value is None else value
 
-
-def _unary(name: str) -> Callable[..., Any]:
-    def function(x: Number, **options: Any) -> Any:
-        argument = encode(x)
-        value = short_value(name, argument, options)
-        return _only_value(Request(name, [argument]), options) if value is None else value
-
-    return function
-
-
-def _of_several(name: str, parameters: list[str]) -> Callable[..., Any]:
-    def function(*arguments: Number, **options: Any) -> Any:
-        if len(arguments) != len(parameters):
-            raise TypeError(f"{name}() takes {len(parameters)} arguments, not {len(arguments)}")
-        request = Request(name, [encode(x) for x in arguments], True)
-        # -0 lies below the cut along the negative axis: atan2(-0, x) = -atan2(0, x).
-        request.is_negated = name == "atan2" and request.arguments[0] == NEGATIVE_ZERO
-        return _only_value(request, options)
-
-    places = [Parameter(parameter, Parameter.POSITIONAL_ONLY) for parameter in parameters]
-    signature = Signature([*places, Parameter("options", Parameter.VAR_KEYWORD)])
-    vars(function)["__signature__"] = signature
-    return function
-
-
-def _function(name: str, parameters: list[str], summary: str) -> Callable[..., Any]:
-    if len(parameters) > 1:
-        function = _of_several(name, parameters)
-    else:
-        function = _unary(name) if parameters else _constant(name)
+    places = [
+        Parameter(it, Parameter.POSITIONAL_ONLY, default=Parameter.empty if i < arities[0] else ...)
+        for i, it in enumerate(forms[-1][0])
+    ]
+    if arities == [1]:
+        places = [Parameter("x", Parameter.POSITIONAL_OR_KEYWORD)]
+    vars(function)["__signature__"] = Signature([*places, *KEYWORDS.values()])
     # Under these names help() shows it, and pickle finds it.
     function.__name__ = function.__qualname__ = name
     function.__module__ = "ramalog"
-    function.__doc__ = f"{summary} Keywords: help(ramalog)."
+    function.__doc__ = " ".join(summary for _, summary in forms) + " Keywords: help(ramalog)."
     return function
 
 
 def _all() -> dict[str, Callable[..., Any]]:
-    calc = _function("calc", ["x"], "The value of an expression, such as 'exp(pi*sqrt(163))'.")
-    functions = {"calc": calc}
-    # Of two functions of one name the shorter stays: log takes its base as a keyword.
-    for name, aliases, parameters, summary in sorted(_native.symbols(), key=lambda it: -len(it[2])):
-        spellings = filter(str.isascii, [name, *aliases])
-        functions.update(dict.fromkeys(spellings, _function(name, parameters, summary)))
+    calc = "The value of an expression, such as 'exp(pi*sqrt(163))', or of one of SymPy."
+    symbols = sorted(_native.symbols(), key=lambda it: len(it[2]))
+    others = {"calc": calc, **PROJECTIONS}
+    functions = {name: _function(name, [(["x"], summary)]) for name, summary in others.items()}
+    for name, aliases, _, _ in symbols:
+        if name not in functions:
+            functions[name] = _function(name, [it[2:] for it in symbols if it[0] == name])
+        functions.update(dict.fromkeys(filter(str.isascii, aliases), functions[name]))
     return functions
 
 

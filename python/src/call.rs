@@ -71,12 +71,20 @@ impl Settings {
         Ok(context)
     }
 
-    /// Whether [`run_brief`] keeps to these settings.
-    pub fn allow_brief(&self) -> bool {
-        self.max_memory.is_none()
+    /// Runs `work` by [`run_brief`] if it `looks_brief` and that keeps to these settings, and else by [`Self::run`].
+    pub fn run_either<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        looks_brief: bool,
+        work: impl Fn(&Context) -> Result<T> + Send + Sync + 'static,
+    ) -> PyResult<T> {
+        let is_brief = looks_brief
+            && self.max_memory.is_none()
             && self.kernel.is_none()
             && self.checkpoint.is_none()
-            && self.progress.is_none()
+            && self.progress.is_none();
+        let brief = if is_brief { run_brief(py, &work)? } else { None };
+        brief.map_or_else(|| self.run(py, work), Ok)
     }
 
     /// Issues the notices as warnings, and tells the progress.

@@ -3,11 +3,14 @@
 
 mod call;
 mod cluster;
+mod floats;
 mod formula;
 mod records;
+mod relation;
 mod request;
 mod results;
 mod search;
+mod short;
 mod values;
 
 #[pyo3::pymodule(name = "_native")]
@@ -17,16 +20,22 @@ mod native {
     #[pymodule_export]
     use crate::cluster::{compute_on, run_task};
     #[pymodule_export]
-    use crate::formula::Formula;
+    use crate::floats::{floats_at, floats_of};
+    #[pymodule_export]
+    use crate::formula::{Formula, load, paper};
     #[pymodule_export]
     use crate::records::{
         continued_fraction, digits_after, file_check, file_compare, file_convert, file_counts,
         file_find, file_places, file_read, forecast, record,
     };
     #[pymodule_export]
+    use crate::relation::relation;
+    #[pymodule_export]
     use crate::search::{merge_shards, run_shard, search, shards};
     #[pymodule_export]
-    use crate::values::{compute, merge_pieces, pieces, plan, run_piece, short_value, symbols};
+    use crate::short::ShortCall;
+    #[pymodule_export]
+    use crate::values::{complex_values, compute, merge_pieces, pieces, plan, run_piece, symbols};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -43,8 +52,7 @@ mod native {
     fn warm_up(
         py: pyo3::Python<'_>,
         _messages: (crate::request::Request, crate::call::Settings, crate::search::Query),
-    ) -> pyo3::PyResult<()> {
+    ) {
         py.get_type::<pyo3::panic::PanicException>();
-        crate::values::decimal(py).map(drop)
     }
 }

@@ -4,7 +4,7 @@ use crate::call::choose;
 use crate::formula::Formula;
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
-use pyo3::types::{PyInt, PyString};
+use pyo3::types::{PyInt, PyList, PyString};
 use ramalog::{
     Argument, Digits, Error, ErrorKind, Expr, Function, IntoArgument, Job, Radix, Result, Round,
     Significant,
@@ -14,11 +14,12 @@ use std::path::PathBuf;
 /// A job of at most this many digits and bytes of arguments is tried without a thread of its own.
 pub const BRIEF_LENGTH: u64 = 10_000;
 
-/// A word, text, or `±numerator / denominator * 2^twos` with little-endian bytes.
+/// A word, text, `±numerator / denominator * 2^twos` with little-endian bytes, or a real and an imaginary part.
 pub enum Number {
     Word(i64),
     Text(PyBackedStr),
     Binary((bool, PyBackedBytes, PyBackedBytes, i64)),
+    Complex(Box<[Number; 2]>),
 }
 
 // A derived conversion would raise and drop an exception for each number of a later kind.
@@ -30,15 +31,40 @@ impl FromPyObject<'_, '_> for Number {
             x.extract().map(Self::Word)
         } else if x.is_instance_of::<PyString>() {
             x.extract().map(Self::Text)
+        } else if x.is_instance_of::<PyList>() {
+            x.extract().map(|parts| Self::Complex(Box::new(parts)))
         } else {
             x.extract().map(Self::Binary)
         }
     }
 }
 
-fn limbs(bytes: &[u8]) -> Vec<u64> {
-    let limb = |chunk: &[u8]| chunk.iter().rfold(0, |limb, &byte| limb << 8 | u64::from(byte));
-    bytes.chunks(8).map(limb).collect()
+pub fn limbs(bytes: &[u8]) -> Vec<u64> {
+    let (whole, rest) = bytes.as_chunks();
+    let last = rest.iter().rfold(0, |limb, &byte| limb << 8 | u64::from(byte));
+    whole.iter().copied().map(u64::from_le_bytes).chain((last != 0).then_some(last)).collect()
+}
+
+pub fn complex(re: Argument, im: Argument) -> Argument {
+    (Expr::from(re) + Expr::from(im) * Expr::i()).into()
+}
+
+/// The call of `name`, which may also be "calc" or a function that only complex values give a meaning.
+pub fn call(name: &str, arguments: &[Argument], is_complex: bool) -> Result<Expr> {
+    let z = match (name, arguments) {
+        ("calc", [x]) => x.clone().into(),
+        ("re", [x]) => Expr::from(x.clone()).re(),
+        ("im", [x]) => Expr::from(x.clone()).im(),
+        ("arg", [x]) => Expr::from(x.clone()).arg(),
+        ("conj", [x]) => Expr::from(x.clone()).conj(),
+        _ => Expr::call(name, arguments)?,
+    };
+    Ok(if is_complex { z.complex() } else { z })
+}
+
+/// The two parts of a complex value, or a real one.
+pub fn parts(z: Expr) -> Vec<Argument> {
+    if z.is_complex() { vec![z.clone().re().into(), z.im().into()] } else { vec![z.into()] }
 }
 
 impl Number {
@@ -49,6 +75,7 @@ impl Number {
             Self::Binary((negative, above, below, twos)) => {
                 Argument::from_limbs(*negative, limbs(above), limbs(below), *twos)
             }
+            Self::Complex(parts) => Ok(complex(parts[0].argument()?, parts[1].argument()?)),
         }
     }
 
@@ -57,6 +84,7 @@ impl Number {
             Self::Word(_) => 8,
             Self::Text(text) => text.len() as u64,
             Self::Binary((_, above, below, _)) => (above.len() + below.len()) as u64,
+            Self::Complex(parts) => parts.iter().map(Self::length).sum(),
         }
     }
 }
@@ -78,17 +106,46 @@ pub struct Request {
     pub verify: bool,
     formula: Option<Py<Formula>>,
     pub output: Option<PathBuf>,
-}
-
-/// The values of a function of one argument, or of expressions if its name is "calc".
-pub fn job_of(function: &str, arguments: impl IntoIterator<Item = Argument>) -> Result<Job> {
-    if function == "calc" { Job::calc(arguments) } else { Job::call(function, arguments) }
+    is_complex: bool,
+    pub complex_values: Option<Vec<bool>>,
 }
 
 impl Request {
+    fn arguments(&self) -> Result<Vec<Argument>> {
+        self.arguments.iter().map(Number::argument).collect()
+    }
+
+    /// The values at listed arguments, each as an expression.
+    pub fn values(&self) -> Result<Vec<Expr>> {
+        let base = Vec::from_iter(self.base.as_ref().map(Number::argument).transpose()?);
+        if !base.is_empty() && self.function != "log" {
+            return Err(Error::new(ErrorKind::Input, "only log takes a base"));
+        }
+        let value =
+            |own: &[Argument]| call(&self.function, &[own, &base].concat(), self.is_complex);
+        let arguments = self.arguments()?;
+        match self.is_one_call {
+            true => value(&arguments).map(|z| vec![if self.is_negated { -z } else { z }]),
+            false => arguments.chunks(1).map(value).collect(),
+        }
+    }
+
     pub fn job(&self) -> Result<Job> {
-        let arguments = self.arguments.iter().map(Number::argument).collect::<Result<Vec<_>>>()?;
+        self.job_by(|name, arguments| match name {
+            Some(name) => Job::call(name, arguments),
+            None => Job::calc(arguments),
+        })
+    }
+
+    /// The job, where `listed` makes that of a function of one argument, or without a name of expressions.
+    pub fn job_by(&self, listed: fn(Option<&str>, Vec<Argument>) -> Result<Job>) -> Result<Job> {
+        let is_by_parts = self.complex_values.is_some();
+        let arguments = if is_by_parts { Vec::new() } else { self.arguments()? };
         let mut job = match (&*self.function, self.primes, self.span) {
+            ("eval", ..) if let Some(formula) = &self.formula => {
+                Job::of_formula(formula.get().0.clone())?
+            }
+            _ if is_by_parts => listed(None, self.values()?.into_iter().flat_map(parts).collect())?,
             ("log", Some(count), _) => Job::primes(Function::Log, count)?,
             ("atan", Some(count), _) => Job::primes(Function::Atan, count)?,
             (name, Some(_), _) => {
@@ -96,16 +153,17 @@ impl Request {
                 return Err(Error::new(ErrorKind::Input, message));
             }
             (_, _, Some((first, last))) => Job::range(first..=last)?,
-            (name, ..) if self.is_one_call && !arguments.is_empty() => {
+            (name, ..) if self.is_one_call && arguments.is_empty() => Job::call(name, arguments)?,
+            (name, ..) if self.is_one_call => {
                 let call = Expr::call(name, arguments)?;
-                Job::calc([if self.is_negated { -call } else { call }])?
+                listed(None, vec![if self.is_negated { -call } else { call }.into()])?
             }
-            (name, ..) => job_of(name, arguments)?,
+            (name, ..) => listed(Some(name).filter(|&name| name != "calc"), arguments)?,
         };
-        if let Some(base) = &self.base {
+        if let Some(base) = self.base.as_ref().filter(|_| !is_by_parts) {
             job = job.base(base.argument()?)?;
         }
-        if let Some(formula) = &self.formula {
+        if let Some(formula) = self.formula.as_ref().filter(|_| &*self.function != "eval") {
             job = job.using(formula.get().0.clone())?;
         }
         Ok(job

@@ -11,7 +11,15 @@ pub enum Results {
     Texts(Vec<Vec<u8>>),
     /// As `_messages.Binary`.
     Binary(Vec<(bool, Vec<u8>, i64)>),
-    File(BufWriter<OutputFile>, PathBuf),
+    /// With the kinds of the values to come, if some are parts of complex ones.
+    File(BufWriter<OutputFile>, PathBuf, std::vec::IntoIter<Part>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Part {
+    Whole,
+    Re,
+    Im,
 }
 
 /// The library's error inside `error`, or else that of the system about `subject`.
@@ -32,7 +40,7 @@ fn digit_count(value: &Rounded<'_>) -> usize {
     value.integer_digits().len() + value.places() as usize
 }
 
-pub fn text(value: &Rounded<'_>) -> Result<Vec<u8>> {
+fn text(value: &Rounded<'_>) -> Result<Vec<u8>> {
     let mut text = Vec::new();
     // A sign, a point and an exponent fit in the last term.
     reserve(&mut text, digit_count(value) + 24, value)?;
@@ -67,7 +75,11 @@ impl Results {
             Some(path) => {
                 let refusal =
                     |cause| Error::new(ErrorKind::Input, format!("{}: {cause}", path.display()));
-                Self::File(BufWriter::new(OutputFile::create(path).map_err(refusal)?), path.clone())
+                let parts = request.complex_values.iter().flatten().flat_map(|&is_complex| {
+                    if is_complex { &[Part::Re, Part::Im][..] } else { &[Part::Whole] }
+                });
+                let file = BufWriter::new(OutputFile::create(path).map_err(refusal)?);
+                Self::File(file, path.clone(), Vec::from_iter(parts.copied()).into_iter())
             }
             None if request.radix == 2 => Self::Binary(Vec::new()),
             None => Self::Texts(Vec::new()),
@@ -80,8 +92,19 @@ impl Results {
                 reserve(texts, 1, value).and(text(value)).map(|it| texts.push(it))
             }
             Self::Binary(all) => reserve(all, 1, value).and(packed(value)).map(|it| all.push(it)),
-            Self::File(file, path) => {
-                let written = value.write_to(file).and_then(|()| writeln!(file));
+            Self::File(file, path, parts) => {
+                let [before, after] = match parts.next().unwrap_or(Part::Whole) {
+                    Part::Whole => ["", "\n"],
+                    Part::Re => ["", ""],
+                    // From radix 19 on, `i` is a digit.
+                    Part::Im => [
+                        if value.is_negative() { "" } else { "+" },
+                        if value.radix().value() > 18 { "*i\n" } else { "i\n" },
+                    ],
+                };
+                let written = write!(file, "{before}")
+                    .and_then(|()| value.write_to(file))
+                    .and_then(|()| write!(file, "{after}"));
                 written.map_err(|error| failure(path.display(), error))
             }
         }
@@ -89,7 +112,7 @@ impl Results {
 
     /// Completes the file, if there is one. It must survive a power cut, since the checkpoint goes next.
     pub fn finish(self) -> Result<Self> {
-        let Self::File(file, path) = self else { return Ok(self) };
+        let Self::File(file, path, _) = self else { return Ok(self) };
         let file = file.into_inner().map_err(io::Error::from);
         file.and_then(|file| file.finish(true)).map_err(|error| failure(path.display(), error))?;
         Ok(Self::Texts(Vec::new()))

@@ -15,8 +15,10 @@ pub struct Query {
     /// Integers, or the two parts of each Gaussian prime in turn, as little-endian bytes.
     base: Vec<Vec<u8>>,
     primes: Option<usize>,
+    value: Option<String>,
+    terms: Option<usize>,
     atan: bool,
-    bits: u32,
+    bits: Option<u32>,
     method: String,
     objective: String,
     digits: u64,
@@ -30,6 +32,9 @@ pub struct Query {
 
 impl Query {
     fn base(&self) -> Search {
+        if let Some(value) = &self.value {
+            return Search::for_value(value);
+        }
         let parts: Vec<IBig> = self.base.iter().map(|n| UBig::from_le_bytes(n).into()).collect();
         match (self.primes, self.atan) {
             (Some(count), false) => Search::primes(count),
@@ -43,11 +48,17 @@ impl Query {
 
     fn search(&self, context: &Context) -> Result<Search> {
         let methods = METHODS.map(|method| (method.name(), method));
-        let objectives = [("cost", Objective::Cost), ("time", Objective::Time(self.digits))];
-        let mut search = (self.base().context(context).bits(self.bits).seed(self.seed))
+        let objectives = [
+            ("cost", Objective::Cost),
+            ("time", Objective::Time(self.digits)),
+            ("lehmer", Objective::Lehmer),
+        ];
+        let mut search = (self.base().context(context).seed(self.seed))
             .method(choose("method", &self.method, &methods)?)
             .objective(choose("objective", &self.objective, &objectives)?)
             .time_limit(Duration::try_from_secs_f64(self.time_limit).unwrap_or(Duration::MAX));
+        search = self.bits.into_iter().fold(search, Search::bits);
+        search = self.terms.into_iter().fold(search, Search::terms);
         search = self.samples.into_iter().fold(search, Search::samples);
         search = self.scale.into_iter().fold(search, Search::scale);
         search = self.power_bits.into_iter().fold(search, Search::power_bits);

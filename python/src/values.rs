@@ -1,17 +1,13 @@
 //! Values, in one process or in pieces.
 
-use crate::call::{Settings, run_brief};
+use crate::call::Settings;
 use crate::formula::Formula;
-use crate::request::{BRIEF_LENGTH, Number, Request, job_of};
-use crate::results::{self, Results};
+use crate::request::Request;
+use crate::results::Results;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyDict, PyInt, PyList, PyString, PyType};
-use ramalog::{
-    Context, Digits, Error, ErrorKind, Piece, PieceResult, Precision, Result, Round, Significant,
-    show_bytes,
-};
+use pyo3::types::PyList;
+use ramalog::{Context, Error, ErrorKind, Expr, Piece, PieceResult, Result, show_bytes};
 
 type Names = &'static [&'static str];
 
@@ -21,54 +17,12 @@ pub fn symbols() -> Vec<(&'static str, Names, Names, &'static str)> {
     ramalog::symbols().map(|it| (it.name(), it.aliases(), it.parameters(), it.summary())).collect()
 }
 
-/// The precision and the rounding, if `options` holds nothing else and nothing that needs a check.
-fn short_options(options: &Bound<'_, PyDict>) -> Option<(Precision, Option<Round>)> {
-    let (mut precision, mut round) = (None, None);
-    for (key, value) in options {
-        let count = || {
-            let count = value.cast_exact::<PyInt>().ok()?.extract().ok()?;
-            (1..=BRIEF_LENGTH).contains(&count).then_some(count)
-        };
-        match key.cast::<PyString>().ok()?.to_str().ok()? {
-            "digits" if precision.is_none() => precision = Some(Digits(count()?)),
-            "significant" if precision.is_none() => precision = Some(Significant(count()?)),
-            "round" => {
-                let name = value.cast::<PyString>().ok()?.to_str().ok()?;
-                round = Some(Round::NAMES.iter().find(|choice| choice.0 == name)?.1);
-            }
-            _ => return None,
-        }
-    }
-    Some((precision.unwrap_or(Digits(50)), round))
-}
-
-pub fn decimal(py: Python<'_>) -> PyResult<&Bound<'_, PyType>> {
-    static DECIMAL: PyOnceLock<Py<PyType>> = PyOnceLock::new();
-    DECIMAL.import(py, "decimal", "Decimal")
-}
-
-/// One short value as a Decimal, without the microseconds that a request takes to make and to read.
-/// None if the call needs [`compute`].
+/// Which values of the request are complex.
 #[pyfunction]
-pub fn short_value<'py>(
-    function: &str,
-    x: Number,
-    options: &Bound<'py, PyDict>,
-) -> PyResult<Option<Bound<'py, PyAny>>> {
-    let py = options.py();
-    let Some((precision, round)) = short_options(options).filter(|_| x.length() <= BRIEF_LENGTH)
-    else {
-        return Ok(None);
-    };
-    let text = run_brief(py, |context| {
-        let job = job_of(function, [x.argument()?])?.precision(precision);
-        let mut text = Vec::new();
-        let job = round.into_iter().fold(job, |job, round| job.round(round));
-        job.run(context, |value| results::text(&value).map(|digits| text = digits))?;
-        Ok(text)
-    })?;
-    let decimal = decimal(py)?;
-    text.map(|text| decimal.call1((PyString::from_bytes(py, &text)?,))).transpose()
+pub fn complex_values(py: Python<'_>, request: Request) -> PyResult<Vec<bool>> {
+    let is_brief = request.looks_brief();
+    let work = move |_: &Context| Ok(request.values()?.iter().map(Expr::is_complex).collect());
+    Settings::default().run_either(py, is_brief, work)
 }
 
 /// The results of the request.
@@ -78,7 +32,7 @@ pub fn compute(
     request: Request,
     settings: Settings,
 ) -> PyResult<Bound<'_, PyList>> {
-    let is_brief = request.looks_brief() && settings.allow_brief();
+    let is_brief = request.looks_brief();
     let work = move |context: &Context| {
         let (job, mut results) = (request.job()?, Results::new(&request)?);
         let mut index = 0;
@@ -92,8 +46,7 @@ pub fn compute(
         let results = results.finish()?;
         context.finish_checkpoint().map(|()| results)
     };
-    let brief = if is_brief { run_brief(py, &work)? } else { None };
-    brief.map_or_else(|| settings.run(py, work), Ok)?.into_list(py)
+    settings.run_either(py, is_brief, work)?.into_list(py)
 }
 
 /// The formula that computes the values, with coefficients of fewer than `bits` bits if given.

@@ -73,7 +73,7 @@ def test_huge_exponents_cost_nothing():
 
 @pytest.mark.parametrize(
     "argument",
-    [0.1, 2.0, numpy.float64(2), numpy.float32(2), True, None, b"2", 2j, [2]],
+    [0.1, 2.0, numpy.float64(2), numpy.float32(2), True, None, b"2", [2]],
     ids=repr,
 )
 def test_other_types_are_refused(argument):

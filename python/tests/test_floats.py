@@ -128,6 +128,42 @@ def test_only_an_exact_arb_is_a_number():
     ]:
         with pytest.raises(ValueError, match=cause):
             ramalog.atan(flint.arb(text))
-    for ball in (flint.acb(2), mpmath.iv.mpf([1, 2])):
+    assert ramalog.sqrt(flint.acb(0, 2)) == (1, 1)
+    for ball in (mpmath.iv.mpf([1, 2]), mpmath.iv.mpc([1, 2], 1)):
         with pytest.raises(TypeError):
             ramalog.atan(ball)
+
+
+def test_half_up_takes_only_ties_away_from_zero():
+    ties = ["0.125", "-0.125", "0.135", "0.12499999999999999999999", "sqrt(0.015625)"]
+    right = ["0.13", "-0.13", "0.14", "0.12", "0.13"]
+    assert [str(ramalog.calc(x, digits=2, round="half-up")) for x in ties] == right
+    assert ramalog.many("calc", ties, significant=2, round="half-up") == list(map(Decimal, right))
+    for kind, context in [(mpmath.mpf, mpmath.workprec(3)), (mpfr, gmpy2.context(precision=3))]:
+        with context:
+            values = ramalog.many("calc", [9, -9, 11, "8.9", 10, 0], to=kind, round="half-up")
+            assert values == [10, -10, 12, 8, 10, 0]
+            assert ramalog.sqrt(81, to=kind, round="half-up") == 10
+    with gmpy2.ieee(64):
+        assert ramalog.calc("5/2^1075", to=mpfr, round="half-up") == 3 * 5e-324
+
+
+@pytest.mark.parametrize("bits", [1, 53, 64, 169, 3325])
+def test_short_calls_from_and_to_mpf(bits):
+    generator = reference.generator(f"mpf {bits}")
+    for name in ["log", "exp", "sqrt", "tan", "asinh", "atan2"] * reference.cases(3):
+        mode, count = generator.choice(list(MODES)), 1 + (name == "atan2")
+        numbers = [generator.getrandbits(generator.choice([2, bits])) + 1 for _ in range(count)]
+        with gmpy2.context(precision=bits + 2):
+            floats = [mpfr(n) / 2 ** (n.bit_length() - 2) for n in numbers]
+        with gmpy2.context(precision=bits, round=MODES[mode]):
+            expected = getattr(gmpy2, name)(*floats)
+        with mpmath.workprec(bits + 2):
+            arguments, expected = [mpmath.mpf(x) for x in floats], mpmath.mpf(expected)
+        with mpmath.workprec(bits):
+            for given in (arguments, [str(gmpy2.mpq(x)) for x in floats]):
+                parts = getattr(ramalog, name)(*given, to=mpmath.mpf, round=mode)._mpf_
+                assert parts == expected._mpf_ and type(parts[1]) is mpmath.libmp.MPZ_TYPE
+    for name, x in [("log", 0), ("sqrt", -1), ("exp", mpmath.inf), ("exp", 2**70)]:
+        with pytest.raises(ValueError):
+            getattr(ramalog, name)(mpmath.mpf(x), to=mpmath.mpf)
