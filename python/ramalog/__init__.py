@@ -13,10 +13,10 @@ takes these keywords:
 digits       places after the point, by default 50; the result is a Decimal
 significant  significant digits instead
 bits         binary places instead; the result is the value times 2**bits, as an int
-to           the type of the result instead: mpmath.mpf or gmpy2.mpfr, under that library's settings;
-             or float, numpy.float64 or numpy.float32, with which a float is an argument too
-round        "zero" (default with digits), "nearest" (default otherwise), "floor", "ceiling", "away",
-             "half-up"
+to           the type of the result instead: mpmath.mpf or gmpy2.mpfr, under that library's
+             settings; or float, numpy.float64 or numpy.float32, with which a float is an argument
+round        "zero" (default with digits), "nearest" (default otherwise), "half-up", "floor",
+             "ceiling" or "away"
 base         the base of a logarithm
 complex      take every value as complex, so that sqrt(-1) is i. A complex result is a Complex, or
              with to a complex or an mpmath.mpc

@@ -14,7 +14,8 @@ def identity(request: Request) -> str:
             checksum.update(b"%d:" % len(data))
             checksum.update(data)
     precision = "significant" if request.is_significant else "digits"
+    name = f"complex {request.function}" if request.is_complex else request.function
     return (
-        f"Python's {'complex ' * request.is_complex}{request.function}, {precision}={request.digits}, radix={request.radix}"
+        f"Python's {name}, {precision}={request.digits}, radix={request.radix}"
         f" [{checksum.hexdigest()[:16]}]"
     )

@@ -1,4 +1,4 @@
-"""Complex values. The extension module gives each as two results: its real and its imaginary part."""
+"""Complex values. The extension module gives each as two results, one for each part."""
 
 import re
 from array import array
@@ -41,8 +41,9 @@ def mark(request: Request) -> None:
         (first, last), request.span = request.span, None
         request.arguments = list(map(str, range(first, last + 1)))
     # Whether a value is complex does not depend on a real number.
-    *arguments, base = (x if _may_be_complex(x) else 1 for x in (*request.arguments, request.base))
-    shape = replace(request, arguments=arguments, base=None if request.base is None else base)
+    arguments = [x if _may_be_complex(x) else 1 for x in request.arguments]
+    shape = replace(request, arguments=arguments)
+    shape.base = 1 if isinstance(request.base, float) else request.base
     marks = _native.complex_values(shape)
     if is_certain or any(marks) or request.function == "abs":
         request.complex_values = marks

@@ -51,8 +51,8 @@ def compute(
     client: "Client | None" = None,
     pieces: int | None = None,
     **resources: Any,
-) -> Sequence[Any]:
-    """The values, or none if they go to a file."""
+) -> Any:
+    """The values in a list, or machine floats in an `array`; none if they go to a file."""
     if not isinstance(round, str | None):
         raise TypeError(f"round must be a str, not {type(round).__name__}")
     if not isinstance(formula, Formula | None):

@@ -117,7 +117,7 @@ def _mpfr_values(request: Request, run: Run) -> list[Any]:
     def mode(m: int, twos: int) -> Round:
         if request.round != "half-up":
             return request.round
-        # MPFR lacks it. Only a tie that went toward zero rounds otherwise once it is a little larger.
+        # MPFR lacks it. Only a tie that went toward zero rounds otherwise if a little larger.
         quiet = gmpy2.context(precision=context.precision, subnormalize=context.subnormalize)
         quiet.emin, quiet.emax = context.emin, context.emax
         own, larger = (rounded(quiet, 4 * abs(m) + more, twos - 2, False) for more in (0, 1))

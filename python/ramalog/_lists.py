@@ -1,18 +1,21 @@
 """Many values in one call."""
 
+# The first overload that fits is the likeliest: most arguments are real.
+# mypy: disable-error-code="overload-overlap"
+
 from __future__ import annotations
 
 import operator
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, SupportsComplex, overload
 
 from . import _machine, _native
 from ._complex import PROJECTIONS
 from ._compute import compute, encoder
 from ._limits import BYTES_PER_VALUE, count, require_memory
 from ._messages import Request
-from ._numbers import Complex, ComplexNumber, Number
+from ._numbers import Complex, Number
 from ._signatures import Array, DecimalOptions, Float, MachineFloat, Options, Path
 
 if TYPE_CHECKING:
@@ -54,7 +57,7 @@ def many(
 @overload
 def many(
     function: str,
-    arguments: Iterable[Number | ComplexNumber] | None = None,
+    arguments: Iterable[Number | SupportsComplex] | None = None,
     *,
     primes: int | None = None,
     to: type[Float],
@@ -80,7 +83,7 @@ def many(
 ) -> list[Decimal]: ...
 @overload
 def many(
-    function: str, arguments: Iterable[Number | ComplexNumber], **options: Unpack[DecimalOptions]
+    function: str, arguments: Iterable[Number | SupportsComplex], **options: Unpack[DecimalOptions]
 ) -> list[Complex]: ...
 def many(
     function: str,

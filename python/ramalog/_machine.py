@@ -1,4 +1,4 @@
-"""Results as machine floats and as NumPy's arrays of them. With these, a float is an argument too."""
+"""Results as machine floats and arrays of them. With these, a float is an argument too."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ BYTES_PER_DOUBLE = 8 * 5
 
 
 def type_code(kind: object) -> str | None:
-    """The letter of `array` and NumPy for this type, if it is a machine float or a pair of doubles."""
+    """The letter of `array` for this type or its parts, if those are machine floats."""
     # Whoever passes one of NumPy's types has imported it.
     numpy = sys.modules.get("numpy")
     if kind in (float, complex) or (numpy and kind in (numpy.float64, numpy.complex128)):

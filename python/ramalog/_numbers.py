@@ -39,13 +39,6 @@ class Symbolic(Protocol):
     def free_symbols(self) -> Any: ...
 
 
-class BinaryComplex(Protocol):
-    """Such as mpmath's mpc and python-flint's acb."""
-
-    @property
-    def _mpc_(self) -> Any: ...
-
-
 class Complex(NamedTuple):
     """A complex value, each part rounded by itself: two Decimals, or with `bits` two ints."""
 
@@ -60,7 +53,6 @@ class Complex(NamedTuple):
 
 
 Number = SupportsIndex | Ratio | Decimal | str | BinaryFloat | Symbolic
-ComplexNumber = complex | Complex | BinaryComplex
 
 
 def magnitude(n: int) -> bytes:

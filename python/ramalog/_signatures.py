@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from decimal import Decimal
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Protocol, TypedDict, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Protocol, SupportsComplex, TypedDict, TypeVar
 
 from ._messages import Kernel, Round
 from ._native import Formula
-from ._numbers import ComplexNumber, Number
+from ._numbers import Number
 
 if TYPE_CHECKING:
     from distributed import Client
-    from typing_extensions import Unpack
 
 Path = str | PathLike[str]
 Float = TypeVar("Float")
@@ -35,7 +33,7 @@ class Single(Protocol):
 
 
 MachineFloat = TypeVar("MachineFloat", bound=complex | Single)
-AnyNumber = Number | ComplexNumber | Single
+AnyNumber = Number | SupportsComplex | complex | Single
 
 
 class Resources(TypedDict, total=False):

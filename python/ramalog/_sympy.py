@@ -9,9 +9,9 @@ CONSTANTS |= {"EulerGamma": "euler", "Catalan": "catalan"}
 OPERATORS = {"Add": " + ", "Mul": " * ", "Pow": "^", "UnevaluatedExpr": ""}
 FUNCTIONS = {"Abs": "abs", "ceiling": "ceil", "conjugate": "conj", "Mod": "mod"}
 FUNCTIONS |= {"RisingFactorial": "poch", "LambertW": "lambertw"}
-ALIKE = """exp log sin cos tan sec csc cot asin acos atan asec acsc acot atan2 sinh cosh tanh sech csch
-    coth asinh acosh atanh asech acsch acoth gamma factorial binomial harmonic zeta erf erfc floor
-    re im arg"""
+ALIKE = """exp log sin cos tan sec csc cot asin acos atan asec acsc acot atan2 sinh cosh tanh sech
+    csch coth asinh acosh atanh asech acsch acoth gamma factorial binomial harmonic zeta erf erfc
+    floor re im arg"""
 FUNCTIONS |= {name: name for name in ALIKE.split()}
 
 

@@ -50,6 +50,7 @@ ramalog.atan2(1)  # type: ignore[call-overload]
 ramalog.pi(1)  # type: ignore[call-overload]
 assert_type(ramalog.sqrt(2j), ramalog.Complex)
 assert_type(ramalog.sqrt(-1, to=complex), complex)
+ramalog.sqrt(0.1)  # type: ignore[call-overload]
 ramalog.sqrt(None)  # type: ignore[call-overload]
 """
     command = [sys.executable, "-m", "mypy", "--config-file", "mypy.ini", "-c", program]
