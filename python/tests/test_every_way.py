@@ -1,10 +1,14 @@
 """The same random expressions through every way to compute them, against Arb."""
 
 import ctypes
+import math
 import os
+import random
 import subprocess
 import sys
 import time
+from collections.abc import Callable
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -110,6 +114,100 @@ def test_short_and_in_memory(places, in_c):
         lines = "\n".join(text for text, _ in cases)
         done = subprocess.run(command, input=lines, capture_output=True, text=True, check=True)
         assert done.stdout.split() == expected
+
+
+def ball(x: Fraction) -> flint.arb:
+    return flint.arb(flint.fmpq(x.numerator, x.denominator))
+
+
+def argument(rng: random.Random, size: float) -> tuple[str, Callable[[], flint.arb]]:
+    """A positive number near `size`: a rational whose numbers have 2 to 300 bits, or a long one."""
+    bits = rng.choice([2, 6, 11, 16, 22, 26, 31, 40, 52, 58, 63, 70, 300, 0, 0, 0, 0])
+    below = rng.choice([1 << bits, rng.getrandbits(bits) + 2]) if bits else 1000
+    x = Fraction(int(Fraction(size) * below) + 1, below) if size > 1e-3 else Fraction(size)
+    if bits:
+        return f"{x}", lambda: ball(x)
+    return f"{x}*sqrt(101)/10", lambda: ball(x) * flint.arb(101).sqrt() / 10
+
+
+def special(rng: random.Random, name: str, count: int) -> tuple[str, Callable[[], flint.arb]]:
+    """A call of a special function, at a size where its method changes for `count` digits."""
+    bits, sign = count * 3.33 + 30, rng.choice([1, -1])
+    anywhere = rng.choice([rng.uniform(0, 1), rng.uniform(1, 9), 2 ** rng.uniform(-1000, 0)])
+    if name == "gamma":
+        sizes = [anywhere, anywhere, bits / rng.uniform(1, 6), 2 ** rng.uniform(3, 49)]
+        text, x = argument(rng, rng.choice(sizes))
+        if text.isdigit():
+            sign = 1
+        return f"gamma({sign}*{text})", lambda: (sign * x()).gamma()
+    if name == "factorial":
+        n = int(rng.choice([bits**2 / 1600 * rng.uniform(0.5, 1.5), 2 ** rng.uniform(0, 49)]))
+        return f"{n}!", flint.arb(n + 1).gamma
+    if name in ("erf", "erfc"):
+        sizes = [anywhere, (bits * rng.uniform(0, 0.1)) ** 0.5, (bits * rng.uniform(0.2, 1)) ** 0.5]
+        far = [2 ** rng.uniform(3, 26)] if name == "erfc" else []
+        text, x = argument(rng, rng.choice(sizes + far))
+        sign = 1 if far and rng.random() < 0.8 else sign
+        return f"{name}({sign}*{text})", lambda: getattr(sign * x(), name)()
+    if name == "lambertw":
+        branch, place = rng.choice([0, -1]), rng.choice(["gap", "negative", "positive"])
+        if place == "gap":
+            text, x = argument(rng, 2 ** -rng.choice([rng.uniform(3, 9), rng.uniform(9, 400)]))
+            return f"lambertw({text}-1/e,{branch})", lambda: (
+                x() - flint.arb(-1).exp()
+            ).lambertw(branch)
+        if place == "negative":
+            text, x = argument(rng, rng.choice([anywhere, 2 ** rng.uniform(0, 1000)]))
+            return f"lambertw(-1/(e+{text}),{branch})", lambda: (
+                -1 / (flint.arb.const_e() + x())
+            ).lambertw(branch)
+        text, x = argument(rng, rng.choice([anywhere, 2 ** rng.uniform(0, 1000)]))
+        return f"lambertw({text})", lambda: x().lambertw()
+    if name == "zeta":
+        euler = bits / math.log2(bits**2 / 1024 + 12) * rng.uniform(0.7, 1.4)
+        n = int(rng.choice([rng.uniform(2, 12), rng.uniform(2, 80), euler + 2, 2 * bits]))
+        n = n if count < 5000 or n % 2 == 0 or n > euler else n % 16 + 2
+        n = n if rng.random() < 0.8 else 1 - 2 * n
+        return f"zeta({n})", lambda: flint.arb(n).zeta()
+    assert name == "harmonic"
+    text, x = argument(rng, rng.choice([rng.uniform(0, 9), 2 ** rng.uniform(3, 70)]))
+    s = rng.choice([1, 1, 2, 3, 10, 200])
+    if s == 1:
+        return f"harmonic({text})", lambda: (x() + 1).digamma() + flint.arb.const_euler()
+    return f"harmonic({text}, {s})", lambda: flint.arb(s).zeta() - flint.arb(s).zeta(x() + 1)
+
+
+def assert_nearest(text: str, printed: str, value: Callable[[], flint.arb], count: int) -> None:
+    """That `printed` is within half a unit of its last place, which is digit number `count`."""
+    mantissa, _, exponent = printed.partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    assert len((whole + fraction).lstrip("-0")) == count, text
+    flint.ctx.prec = int(count * 3.33) + 1500
+    scaled = value() * flint.arb(10) ** (len(fraction) - int(exponent or 0))
+    assert abs(scaled - flint.fmpz(whole + fraction)) < 0.5 + flint.arb(2) ** -40, text
+
+
+SPECIAL = ["gamma", "factorial", "erf", "erfc", "lambertw", "zeta", "harmonic"]
+# Digits and cases. They lie on both sides of the precisions at which a method changes.
+LENGTHS = {1: 40, 17: 150, 60: 150, 190: 80, 700: 60, 2300: 25, 5200: 12}
+LONG = [("gamma", 12_000, 3), ("gamma", 12_500, 3), ("erfc", 14_000, 12), ("erf", 165_000, 3)]
+LONG += [("lambertw", 50_000, 3), ("zeta", 20_000, 4)]
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "cases"),
+    [(name, *length) for name in SPECIAL for length in LENGTHS.items()][:-2] + LONG,
+)
+def test_special_functions(name: str, count: int, cases: int) -> None:
+    rng = reference.generator(f"{name} {count}")
+    calls = [special(rng, name, count) for _ in range(reference.cases(cases))]
+    lines = "\n".join(text for text, _ in calls)
+    for options in [[], ["--verify"]] if count < 10_000 else [[]]:
+        command = program("calc", "-i", "-", "--significant", count, *options)
+        done = subprocess.run(command, input=lines, capture_output=True, text=True, check=False)
+        assert done.returncode == 0, done.stderr
+        for (text, value), printed in zip(calls, done.stdout.split(), strict=True):
+            assert_nearest(text, printed, value, count)
 
 
 def saves(folder):

@@ -1,7 +1,7 @@
 //! The rising factorial and the binomial coefficient: products for an integer count, and else quotients
 //! of gamma functions.
 
-use super::folding::{folded, is_integer, short_ratio, small_integer};
+use super::folding::{exact_sum, folded, is_integer, short_ratio, small_integer};
 use super::gamma::{factorial, gamma};
 use super::reals::Reals;
 use super::symbol::make_symbols;
@@ -42,12 +42,12 @@ fn product_bits(a: &RBig, count: u64) -> f64 {
 }
 
 pub(crate) fn poch(on: &mut dyn Reals, a: Id, n: Id) -> Result<Id> {
-    let end = on.combine([(1, a), (1, n)])?;
+    let end = exact_sum(on, [(1, a), (1, n)])?;
     let count = small_integer(on, n);
     if count == Some(0) {
         return Ok(ONE);
     } else if is_pole(on, a) {
-        return from_pole(on.exactly()?, a, n, end);
+        return from_pole(on.exactly()?, n, end);
     } else if is_integer(on, a) && is_integer(on, n) {
         on.require(end, Ordering::is_gt, "a factor of the divisor is 0")?;
     }
@@ -74,12 +74,11 @@ pub(crate) fn poch(on: &mut dyn Reals, a: Id, n: Id) -> Result<Id> {
 }
 
 /// `(a)_n` for an integer `a <= 0`. It is `(-1)^n (1 - a - n)_n` if `end = a + n` is one too.
-fn from_pole(on: &mut dyn Reals, a: Id, n: Id, end: Id) -> Result<Id> {
+fn from_pole(on: &mut dyn Reals, n: Id, end: Id) -> Result<Id> {
     if !is_pole(on, end) {
         gamma_is_finite(on, end)?;
         return on.integer(0);
     }
-    debug_assert!(is_pole(on, a));
     let start = on.combine([(1, ONE), (-1, end)])?;
     let size = poch(on, start, n)?;
     on.scale(size, sign_of_power(on, n), 1)
@@ -102,14 +101,13 @@ pub(crate) fn binomial(on: &mut dyn Reals, n: Id, m: Id) -> Result<Id> {
     {
         return Ok(value);
     }
-    let on: &mut dyn Reals = on.exactly()?;
-    let rest = on.combine([(1, n), (-1, m)])?;
-    let [after_n, after_m, after_rest] = [n, m, rest].map(|x| on.combine([(1, x), (1, ONE)]));
+    let rest = exact_sum(on, [(1, n), (-1, m)])?;
+    let [after_n, after_m, after_rest] = [n, m, rest].map(|x| exact_sum(on, [(1, x), (1, ONE)]));
     let (after_n, after_m, after_rest) = (after_n?, after_m?, after_rest?);
     if is_pole(on, after_m) {
         return on.integer(0);
     } else if is_pole(on, after_n) && !is_integer(on, m) {
-        return Err(Error::input("a negative integer n needs an integer m"));
+        return Err(Error::undefined("a negative integer n needs an integer m"));
     } else if is_pole(on, after_rest) && !is_pole(on, after_n) {
         return on.integer(0);
     }

@@ -1,19 +1,49 @@
 //! Exact arguments and exact values, on a graph and on the short executor alike.
 
-use super::reals::{Reals, handed_over};
+use super::reals::Reals;
+use crate::ball::to_nat;
 use crate::error::Result;
-use crate::graph::Id;
+use crate::graph::{Id, ONE};
 use crate::number::{Account, ConstantFolder, Exact, single_thread};
+use dashu_base::{Gcd, UnsignedAbs};
 use dashu_ratio::RBig;
-use ramalog_arith::Engine;
+use ramalog_arith::{Engine, Nat};
 use std::sync::Arc;
 
 /// No exact value has more bits: ten million digits, which take about a second.
 const MAX_BITS: f64 = (1u64 << 25) as f64;
-/// The short executor leaves a longer one to a graph.
-const MAX_SHORT_BITS: f64 = (1u64 << 14) as f64;
+/// The same on the short executor.
+const MAX_SHORT_BITS: f64 = (1u64 << 12) as f64;
 /// A longer rational is not brought to lowest terms.
 const MAX_RATIO_BITS: u64 = 1 << 12;
+
+/// `|x|` in lowest terms, if its numbers have at most `bits` bits.
+pub(super) fn lowest_terms(x: &Exact, bits: u64, engine: &Engine) -> Option<[Nat; 2]> {
+    let [above, below] = (x.full_length() <= bits && !x.is_zero()).then(|| x.fraction(engine))?;
+    if let (&[p], &[q]) = (above.limbs(), below.limbs()) {
+        let common = p.gcd(q);
+        return Some([p / common, q / common].map(Nat::from));
+    }
+    let ratio = x.ratio(engine);
+    Some([&ratio.numerator().unsigned_abs(), ratio.denominator()].map(to_nat))
+}
+
+/// `sum weight * x`. The short executor gets it as a literal if the terms are short ones.
+pub(super) fn exact_sum<const N: usize>(on: &mut dyn Reals, terms: [(i64, Id); N]) -> Result<Id> {
+    let literal = |&(weight, x): &(i64, Id)| {
+        let x = if x == ONE { Exact::integer(1) } else { Exact::clone(&*on.rational(x)?) };
+        debug_assert!(weight.abs() == 1);
+        (x.full_length() <= MAX_RATIO_BITS).then(|| if weight < 0 { x.negated() } else { x })
+    };
+    let literals = terms.iter().map(literal).collect::<Option<Vec<_>>>();
+    let sum = match literals.filter(|_| on.graph().is_none()) {
+        Some(all) => folded(on, 0.0, |folder, _| {
+            Ok(folder.sum(all)?.pop().unwrap_or_else(|| Exact::integer(0)))
+        })?,
+        None => None,
+    };
+    sum.map_or_else(|| on.combine(terms), Ok)
+}
 
 /// `x` in lowest terms, if it is a short rational.
 pub(super) fn short_ratio(on: &dyn Reals, x: Id) -> Option<RBig> {
@@ -42,7 +72,10 @@ pub(super) fn folded(
     work: impl FnOnce(&ConstantFolder, &Engine) -> Result<Exact>,
 ) -> Result<Option<Id>> {
     let Some(graph) = on.graph() else {
-        let engine = (bits <= MAX_SHORT_BITS).then(single_thread).ok_or_else(handed_over)?;
+        if bits > MAX_SHORT_BITS {
+            return Ok(None);
+        }
+        let engine = single_thread();
         let value = work(&ConstantFolder::new(engine.clone(), Account::default()), &engine)?;
         return on.literal(Arc::new(value)).map(Some);
     };

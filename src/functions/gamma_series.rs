@@ -29,42 +29,34 @@ use dashu_int::IBig;
 /// Extra precision for the roundings, and for `n`, which is below `2^45`.
 const GUARD_BITS: u64 = 56;
 
-/// `gamma(1 + x)`, for a short rational `x` between 0 and 1.
-pub(super) struct AtFraction;
-
-impl Primitive for AtFraction {
-    fn name(&self) -> &'static str {
-        "gamma"
-    }
-
-    fn lower(&self, call: Call<'_>, program: &mut Program) -> Result<Input> {
-        let x = call.x().exact().expect("the operand is rational").ratio(call.engine);
-        let (p, q, bits) =
-            (x.numerator(), IBig::from(x.denominator().clone()), call.bits + GUARD_BITS);
-        let (n, shifted) = (cut_off(bits), Polynomial::new([p.clone(), q.clone()]));
-        let (sum, decay) = if call.verifies() {
-            let times_k = |a: &IBig, b: IBig| Polynomial::new([IBig::ZERO, a.clone(), b]);
-            let falling = Polynomial::new(shifted.coefficients().iter().map(|c| -c * n));
-            let (below, above) = (Factored::of(times_k(p, q.clone())), Factored::of(falling));
-            (program.sum(Series::new(times_k(&(q * n), IBig::ZERO), below, above), bits), 0)
-        } else {
-            // The factor e^-n is below 2^-bits, so the sum is needed only to its units.
-            let series = Series::new(
-                Polynomial::new([&q * n]),
-                Factored::of(shifted),
-                Factored::new(&q * n, &[]),
-            );
-            let sum = program.sum(series, 0);
-            (program.widen(sum, Mag::ZERO, bits), n as i64)
-        };
-        let log = lower_constant(&Constant::Log(n.into()), bits, call.method.stored, program)?;
-        let log = program.mul(call.input(), log, bits + 8);
-        let exponent = program.sub(log, decay, bits + 48);
-        let power =
-            program.call(OfBall { function: Function::Exp, lost_bits: 48 }, [exponent], bits);
-        let value = program.mul(sum, power, bits);
-        Ok(program.widen(value, Mag::from_u64(n + 1).shifted(-(bits as i64)), bits))
-    }
+/// `gamma(x) = gamma(1 + x) / x`, for a short rational `x` between 0 and 1.
+pub(super) fn lower_at_fraction(call: Call<'_>, program: &mut Program) -> Result<Input> {
+    let exact = call.x().exact().expect("the operand is rational");
+    let x = exact.ratio(call.engine);
+    let (p, q, bits) = (x.numerator(), IBig::from(x.denominator().clone()), call.bits + GUARD_BITS);
+    let (n, shifted) = (cut_off(bits), Polynomial::new([p.clone(), q.clone()]));
+    let (sum, decay) = if call.verifies() {
+        let times_k = |a: &IBig, b: IBig| Polynomial::new([IBig::ZERO, a.clone(), b]);
+        let falling = Polynomial::new(shifted.coefficients().iter().map(|c| -c * n));
+        let (below, above) = (Factored::of(times_k(p, q.clone())), Factored::of(falling));
+        (program.sum(Series::new(times_k(&(q * n), IBig::ZERO), below, above), bits), 0)
+    } else {
+        // The factor e^-n is below 2^-bits, so the sum is needed only to its units.
+        let series = Series::new(
+            Polynomial::new([&q * n]),
+            Factored::of(shifted),
+            Factored::new(&q * n, &[]),
+        );
+        let sum = program.sum(series, 0);
+        (program.widen(sum, Mag::ZERO, bits), n as i64)
+    };
+    let log = lower_constant(&Constant::Log(n.into()), bits, call.method.stored, program)?;
+    let log = program.mul(call.input(), log, bits + 8);
+    let exponent = program.sub(log, decay, bits + 48);
+    let power = program.call(OfBall { function: Function::Exp, lost_bits: 48 }, [exponent], bits);
+    let value = program.mul(sum, power, bits);
+    let value = program.widen(value, Mag::from_u64(n + 1).shifted(-(bits as i64)), bits);
+    Ok(program.mul(value, exact.clone().reciprocal(), bits))
 }
 
 /// `gamma(1/3)`.

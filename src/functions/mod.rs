@@ -10,8 +10,8 @@ pub(crate) mod binomial;
 pub(crate) mod circular;
 pub(crate) mod constants;
 mod cos_pi;
+pub(crate) mod erf;
 pub(crate) mod exponential;
-mod factorial;
 mod folding;
 pub(crate) mod gamma;
 mod gamma_series;
@@ -19,12 +19,15 @@ pub(crate) mod harmonic;
 pub(crate) mod hyperbolic;
 pub(crate) mod integer_part;
 pub(crate) mod inverse_circular;
+pub(crate) mod lambert;
 pub(crate) mod logarithm;
+mod methods;
 pub(crate) mod power;
 mod reals;
 pub(crate) mod reciprocal;
 mod symbol;
 mod tiny;
+pub(crate) mod zeta;
 
 pub(crate) use reals::{Reals, handed_over};
 pub use symbol::Symbol;
@@ -44,6 +47,9 @@ macro_rules! each_family {
         $crate::functions::gamma::entries!($make);
         $crate::functions::binomial::entries!($make);
         $crate::functions::harmonic::entries!($make);
+        $crate::functions::zeta::entries!($make);
+        $crate::functions::erf::entries!($make);
+        $crate::functions::lambert::entries!($make);
         $crate::functions::constants::entries!($make);
     };
 }
@@ -69,6 +75,9 @@ pub fn symbols() -> impl Iterator<Item = &'static Symbol> + Clone {
         gamma::SYMBOLS,
         binomial::SYMBOLS,
         harmonic::SYMBOLS,
+        zeta::SYMBOLS,
+        erf::SYMBOLS,
+        lambert::SYMBOLS,
         constants::SYMBOLS,
     ];
     FAMILIES.iter().copied().flatten()
