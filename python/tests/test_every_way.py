@@ -130,6 +130,13 @@ def argument(rng: random.Random, size: float) -> tuple[str, Callable[[], flint.a
     return f"{x}*sqrt(101)/10", lambda: ball(x) * flint.arb(101).sqrt() / 10
 
 
+def erfc(x: flint.arb) -> flint.arb:
+    """For x > 0. Arb's own gives only a bound where x is large and not exact."""
+    if x < 1000:
+        return x.erfc()
+    return (x * x).hypgeom_u(0.5, 0.5) / (x * x).exp() / flint.arb.pi().sqrt()
+
+
 def special(rng: random.Random, name: str, count: int) -> tuple[str, Callable[[], flint.arb]]:
     """A call of a special function, at a size where its method changes for `count` digits."""
     bits, sign = count * 3.33 + 30, rng.choice([1, -1])
@@ -148,6 +155,8 @@ def special(rng: random.Random, name: str, count: int) -> tuple[str, Callable[[]
         far = [2 ** rng.uniform(3, 26)] if name == "erfc" else []
         text, x = argument(rng, rng.choice(sizes + far))
         sign = 1 if far and rng.random() < 0.8 else sign
+        if name == "erfc" and sign > 0:
+            return f"erfc({text})", lambda: erfc(x())
         return f"{name}({sign}*{text})", lambda: getattr(sign * x(), name)()
     if name == "lambertw":
         branch, place = rng.choice([0, -1]), rng.choice(["gap", "negative", "positive"])

@@ -1,7 +1,7 @@
 //! The rising factorial and the binomial coefficient: products for an integer count, and else quotients
 //! of gamma functions.
 
-use super::folding::{exact_sum, folded, is_integer, short_ratio, small_integer};
+use super::folding::{exact_sum, folded, short_ratio, small_integer};
 use super::gamma::{factorial, gamma};
 use super::reals::Reals;
 use super::symbol::make_symbols;
@@ -32,7 +32,7 @@ const MAX_FACTORS: u64 = 24;
 
 /// Whether `x` is known to be one of 0, -1, -2 and so on.
 fn is_pole(on: &dyn Reals, x: Id) -> bool {
-    is_integer(on, x) && on.rational(x).is_some_and(|x| x.sign().is_le())
+    on.is_integer(x) && on.rational(x).is_some_and(|x| x.sign().is_le())
 }
 
 /// About the bits of the product of `count` factors from `a` on.
@@ -48,7 +48,7 @@ pub(crate) fn poch(on: &mut dyn Reals, a: Id, n: Id) -> Result<Id> {
         return Ok(ONE);
     } else if is_pole(on, a) {
         return from_pole(on.exactly()?, n, end);
-    } else if is_integer(on, a) && is_integer(on, n) {
+    } else if on.is_integer(a) && on.is_integer(n) {
         on.require(end, Ordering::is_gt, "a factor of the divisor is 0")?;
     }
     if let Some((n, a)) = count.zip(short_ratio(on, a))
@@ -106,7 +106,7 @@ pub(crate) fn binomial(on: &mut dyn Reals, n: Id, m: Id) -> Result<Id> {
     let (after_n, after_m, after_rest) = (after_n?, after_m?, after_rest?);
     if is_pole(on, after_m) {
         return on.integer(0);
-    } else if is_pole(on, after_n) && !is_integer(on, m) {
+    } else if is_pole(on, after_n) && !on.is_integer(m) {
         return Err(Error::undefined("a negative integer n needs an integer m"));
     } else if is_pole(on, after_rest) && !is_pole(on, after_n) {
         return on.integer(0);

@@ -3,7 +3,7 @@
 use super::reals::Reals;
 use crate::ball::to_nat;
 use crate::error::Result;
-use crate::graph::{Id, ONE};
+use crate::graph::Id;
 use crate::number::{Account, ConstantFolder, Exact, single_thread};
 use dashu_base::{Gcd, UnsignedAbs};
 use dashu_ratio::RBig;
@@ -31,7 +31,7 @@ pub(super) fn lowest_terms(x: &Exact, bits: u64, engine: &Engine) -> Option<[Nat
 /// `sum weight * x`. The short executor gets it as a literal if the terms are short ones.
 pub(super) fn exact_sum<const N: usize>(on: &mut dyn Reals, terms: [(i64, Id); N]) -> Result<Id> {
     let literal = |&(weight, x): &(i64, Id)| {
-        let x = if x == ONE { Exact::integer(1) } else { Exact::clone(&*on.rational(x)?) };
+        let x = Arc::unwrap_or_clone(on.rational(x)?);
         debug_assert!(weight.abs() == 1);
         (x.full_length() <= MAX_RATIO_BITS).then(|| if weight < 0 { x.negated() } else { x })
     };
@@ -50,19 +50,9 @@ pub(super) fn short_ratio(on: &dyn Reals, x: Id) -> Option<RBig> {
     on.rational(x)?.short_ratio(MAX_RATIO_BITS, &single_thread())
 }
 
-/// Whether `x` is known to be an integer. The short executor knows only its literals.
-pub(super) fn is_integer(on: &dyn Reals, x: Id) -> bool {
-    on.rational(x).is_some_and(|x| x.twos >= 0 && x.is_integer_times(0, 0, &single_thread()))
-}
-
-/// `x`, if it is known to be an integer below `2^62` in size.
+/// `x`, if it is known to be an integer below `2^60` in size.
 pub(super) fn small_integer(on: &dyn Reals, x: Id) -> Option<i64> {
-    let x = on.rational(x).filter(|x| x.twos >= 0 && (x.is_zero() || x.magnitude() < 66))?;
-    let engine = &single_thread();
-    let [above, below] = (x.fives.unsigned_abs() <= x.length() + 32).then(|| x.fraction(engine))?;
-    let (size, rest) = engine.div_rem(&above, &below);
-    let sign = x.sign() as i64;
-    (rest.is_zero() && size.bit_len() <= 62).then(|| sign * size.word_at(0) as i64)
+    on.short_exponent(x).and_then(|(above, below)| (below == 1).then_some(above))
 }
 
 /// The exact value that `work` gives in about `bits` bits, unless ball arithmetic is cheaper.

@@ -6,7 +6,7 @@
 
 use super::circular::sin;
 use super::constants::{lemniscate, pi};
-use super::folding::{exact_sum, folded, is_integer, lowest_terms, short_ratio, small_integer};
+use super::folding::{exact_sum, folded, lowest_terms, short_ratio, small_integer};
 use super::gamma_series::{AtThird, lower_at_fraction};
 use super::methods::{Factorial, Stirling, log2_factorial};
 use super::reals::Reals;
@@ -48,7 +48,7 @@ const SERIES_SHARE: u64 = 256;
 const POLE: &str = "gamma has a pole at 0 and at every negative integer";
 
 pub(crate) fn factorial(on: &mut dyn Reals, n: Id) -> Result<Id> {
-    if is_integer(on, n) {
+    if on.is_integer(n) {
         on.require(n, Ordering::is_ge, "a negative integer has no factorial")?;
     }
     let next = exact_sum(on, [(1, n), (1, ONE)])?;
@@ -57,7 +57,7 @@ pub(crate) fn factorial(on: &mut dyn Reals, n: Id) -> Result<Id> {
 
 pub(crate) fn gamma(on: &mut dyn Reals, x: Id) -> Result<Id> {
     let x = on.graph().map_or(Ok(x), |graph| graph.recognise_rational(x))?;
-    let (sign, is_integer) = (on.require(x, Ordering::is_ne, POLE)?, is_integer(on, x));
+    let (sign, is_integer) = (on.require(x, Ordering::is_ne, POLE)?, on.is_integer(x));
     if is_integer && sign.is_lt() {
         return Err(Error::undefined(POLE));
     } else if on.top(x)? > MAX_TOP && on.rough(x)?.top() > MAX_TOP {

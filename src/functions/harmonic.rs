@@ -2,7 +2,7 @@
 //! `harmonic(x, s) = T(1) - T(x + 1)`, where `T(1)` is `zeta(s)`, or for `s = 1` Euler's constant.
 
 use super::constants::euler;
-use super::folding::{folded, is_integer, small_integer};
+use super::folding::{folded, small_integer};
 use super::methods::Hurwitz;
 use super::power::pow;
 use super::reals::Reals;
@@ -41,7 +41,7 @@ pub(crate) fn harmonic(on: &mut dyn Reals, n: Id) -> Result<Id> {
 }
 
 pub(crate) fn harmonic_of_order(on: &mut dyn Reals, n: Id, s: Id) -> Result<Id> {
-    let order = if s == ONE { Some(1) } else { small_integer(on, s) };
+    let order = small_integer(on, s);
     let count = small_integer(on, n).filter(|&n| n >= 0);
     if let Some((n, s)) = count.zip(order) {
         let bits = n as f64 * (1.0 + s.unsigned_abs() as f64 * (n as f64).max(1.0).log2());
@@ -54,7 +54,7 @@ pub(crate) fn harmonic_of_order(on: &mut dyn Reals, n: Id, s: Id) -> Result<Id> 
         }
     }
     let after = on.combine([(1, n), (1, ONE)])?;
-    if is_integer(on, n) {
+    if on.is_integer(n) {
         on.require(after, Ordering::is_gt, "it has a pole at every negative integer")?;
     } else if on.require(after, |_| true, "the argument must be above -1")?.is_le() {
         return Err(Error::input("the argument must be above -1"));

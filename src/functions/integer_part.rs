@@ -1,7 +1,7 @@
 //! Floor, ceiling and the remainder. Each value is exact, so an argument must be told from the integers
 //! or proven to be one.
 
-use super::folding::{folded, is_integer};
+use super::folding::folded;
 use super::reals::{Reals, handed_over};
 use super::symbol::make_symbols;
 use crate::ball::{Ball, EXACT_BITS, Mag};
@@ -42,7 +42,7 @@ pub(crate) fn ceil(on: &mut dyn Reals, x: Id) -> Result<Id> {
 
 /// `x` if it is an integer, and else the next one on this `side` of it.
 fn next_integer(on: &mut dyn Reals, x: Id, side: Ordering) -> Result<Id> {
-    if is_integer(on, x) {
+    if on.is_integer(x) {
         return Ok(x);
     } else if let Some(exact) = on.rational(x).filter(|x| x.magnitude() > -4)
         && let Some(value) = folded(on, exact.full_length() as f64, |_, engine| {

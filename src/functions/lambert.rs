@@ -40,12 +40,12 @@ pub(crate) fn lambertw(on: &mut dyn Reals, x: Id) -> Result<Id> {
 
 pub(crate) fn lambertw_branch(on: &mut dyn Reals, x: Id, k: Id) -> Result<Id> {
     // On the short executor, -1 may be the negative of a literal.
-    let opposite = on.combine([(1, k), (1, ONE)])?;
-    if on.sign(opposite)? == Some(Ordering::Equal) {
-        on.require(x, Ordering::is_lt, "on the branch -1 the argument must be below 0")?;
-        return on_branch(on, x, true);
-    }
+    let next = on.combine([(1, k), (1, ONE)])?;
     match small_integer(on, k) {
+        _ if on.sign(next)? == Some(Ordering::Equal) => {
+            on.require(x, Ordering::is_lt, "on the branch -1 the argument must be below 0")?;
+            on_branch(on, x, true)
+        }
         Some(0) => lambertw(on, x),
         _ => Err(Error::input("the real branches are 0 and -1")),
     }

@@ -5,7 +5,7 @@
 //! ```
 
 use super::constants::{pi, zeta3};
-use super::folding::{folded, is_integer, small_integer};
+use super::folding::{folded, small_integer};
 use super::gamma::gamma;
 use super::methods::{self, bernoulli, numerator_bits};
 use super::reals::Reals;
@@ -34,7 +34,7 @@ entries!(make_symbols);
 const MAX_EXACT: u64 = 1 << 12;
 
 pub(crate) fn zeta(on: &mut dyn Reals, x: Id) -> Result<Id> {
-    let Some(exact) = on.rational(x).filter(|_| is_integer(on, x)) else {
+    let Some(exact) = on.rational(x).filter(|_| on.is_integer(x)) else {
         return Err(Error::input("the argument of zeta must be an integer"));
     };
     match small_integer(on, x) {

@@ -4,6 +4,7 @@
 //! product for a block of `m` terms. Within a block it runs in fixed point, with as many places as the
 //! block's terms need, and divides once for each group of terms whose factors fit a word together.
 
+use super::words::limbs_of;
 use crate::ball::{Ball, Mag};
 use crate::context::Context;
 use crate::error::Result;
@@ -60,10 +61,10 @@ pub(super) fn sum(
     let peak = (0..terms).max_by_key(|&k| heights[k]).unwrap_or(0);
     let m = if is_unit { UNIT_BLOCK } else { block_terms(terms as u64) as usize };
     let mut powers = Vec::with_capacity(if is_unit { 2 } else { m + 1 });
-    powers.extend([Ball::from(1), whole_limbs(w.clone())]);
+    powers.extend([Ball::from(1), on_limbs(w.clone())]);
     for i in 2..=if is_unit { 0 } else { m.min(terms) } {
         let bits = (places + heights[i.max(peak)]).max(0) as u64 + 8;
-        powers.push(whole_limbs(powers[i / 2].mul(&powers[i - i / 2], bits, engine)));
+        powers.push(on_limbs(powers[i / 2].mul(&powers[i - i / 2], bits, engine)));
     }
     let power = |i: usize| &powers[if is_unit { i % 2 } else { i }];
     let mut sum = Ball::ZERO.widened(Mag::pow2(1));
@@ -76,7 +77,7 @@ pub(super) fn sum(
         }
         let weight = |i: usize| heights[start + i] - (i as f64 * log_w) as i64;
         let most = (0..=count).map(weight).max().unwrap_or(0);
-        let mut block = Block::new(sum, limbs::whole_limbs((places + most).max(1) as u64));
+        let mut block = Block::new(sum, limbs_of((places + most).max(1) as u64));
         let mut end = count;
         while end > 0 {
             end = block.group(end, power, |i| ratio((start + i) as u64));
@@ -87,7 +88,7 @@ pub(super) fn sum(
 }
 
 /// The same ball, with its point between two limbs.
-fn whole_limbs(x: Ball) -> Ball {
+fn on_limbs(x: Ball) -> Ball {
     let exponent = x.exponent().div_euclid(64) * 64;
     x.aligned(exponent)
 }

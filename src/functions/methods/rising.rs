@@ -4,7 +4,7 @@
 //! with `y = x (x + r)`. A block of `m` pairs is a polynomial in `y` with short coefficients, so it takes
 //! short multiples of the stored powers of `y`, and one long product.
 
-use super::words::{packed, product};
+use super::words::{limbs_of, packed, product};
 use crate::ball::{Arithmetic, Ball, InMemory, Mag};
 use crate::context::Context;
 use crate::error::Result;
@@ -13,7 +13,7 @@ use ramalog_arith::{Engine, Nat, limbs};
 /// The product of all `words`, each part of which is exact until it has `bits` bits.
 pub(super) fn of_words(words: impl IntoIterator<Item = u64>, bits: u64, engine: &Engine) -> Ball {
     let words = Vec::from_iter(packed(words));
-    let parts = words.chunks(limbs::whole_limbs(bits).max(12));
+    let parts = words.chunks(limbs_of(bits).max(12));
     let parts = parts.map(|part| Ball::from(product(part, engine)));
     parts.reduce(|all, part| all.mul(&part, bits, engine)).unwrap_or_else(|| 1.into())
 }
@@ -32,7 +32,7 @@ pub(super) fn block_pairs(bits: u64) -> u64 {
 /// `(x)_r` for an odd `r` below `2^32`.
 pub(super) fn of_ball(x: &Ball, r: u64, bits: u64, context: &Context) -> Result<Ball> {
     debug_assert!(r % 2 == 1 && !x.is_negative());
-    let (engine, len) = (context.engine(), limbs::whole_limbs(bits));
+    let (engine, len) = (context.engine(), limbs_of(bits));
     let (pairs, m, point) = (r / 2, block_pairs(bits).min(r / 2).max(1) as usize, -64 * len as i64);
     // The powers y, y^2, ..., y^m in fixed point.
     let mut powers = Vec::<Ball>::with_capacity(m);
@@ -45,7 +45,7 @@ pub(super) fn of_ball(x: &Ball, r: u64, bits: u64, context: &Context) -> Result<
     }
     let longest = powers.iter().map(|it| it.mantissa().limbs().len()).fold(len, usize::max);
     // A coefficient is below (1 + r^2/4)^m, and all have room for that.
-    let width = limbs::whole_limbs(m as u64 * u64::from((r * r / 4 + 1).ilog2() + 1));
+    let width = limbs_of(m as u64 * u64::from((r * r / 4 + 1).ilog2() + 1));
     let (mut value, mut coefficients) = (x.clone(), vec![0; (m + 1) * width]);
     for first in (1..=pairs).step_by(m) {
         context.proceed()?;

@@ -12,6 +12,7 @@
 use super::bernoulli::{self, numerator_bits};
 use super::kept::{Kept, MAX_KEPT_BITS, pi};
 use super::rising;
+use super::words::limbs_of;
 use super::work::{advance, require_room};
 use crate::ball::{Arithmetic, Ball, InMemory, Mag};
 use crate::elementary::{exp, log};
@@ -104,7 +105,7 @@ impl Table {
             Ok(())
         })?;
         all.reverse();
-        Ok(Self { threshold, len: limbs::whole_limbs(bits), coefficients: all, error })
+        Ok(Self { threshold, len: limbs_of(bits), coefficients: all, error })
     }
 
     /// Runs the steps that give `bits` bits.
@@ -264,7 +265,7 @@ impl Algorithm for Stirling {
         if u.upper() > Mag::pow2(0).sub_down(Mag::pow2(-28)) {
             return Err(lost());
         }
-        let len = limbs::whole_limbs(bits);
+        let len = limbs_of(bits);
         let (mut horner, mut products) = (Horner::new(u, ratios, len, engine), 0.0);
         if context.has_listener() {
             products = self.outline(wanted).products;

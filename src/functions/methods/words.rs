@@ -6,6 +6,11 @@ use std::ops::Range;
 /// Up to this many limbs, a product takes its factors one by one.
 const RUN_LIMBS: usize = 24;
 
+/// The limbs that hold `bits` bits.
+pub(super) fn limbs_of(bits: u64) -> usize {
+    bits.div_ceil(64) as usize
+}
+
 /// The same product in fewer factors, each as large as a word holds.
 pub(super) fn packed(factors: impl IntoIterator<Item = u64>) -> impl Iterator<Item = u64> {
     let mut factors = factors.into_iter().peekable();
