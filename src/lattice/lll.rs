@@ -4,9 +4,11 @@
 //! Doubles suffice at any scale, since the scale rises in small steps and the values are recomputed at
 //! each (gradual feeding).
 
-use super::reduction::{self, DELTA, GramSchmidt, Pass, Rows};
+use super::reduction::{self, GramSchmidt, Pass, Rows};
 use super::space::{SearchSpace, Vector};
 
+/// Lovász's constant.
+const DELTA: f64 = 0.99;
 /// The largest factor by which the scale rises between two reductions.
 const MAX_STEP: f64 = 4096.0;
 
@@ -90,14 +92,15 @@ impl Lattice {
         }
     }
 
-    /// Reduces the basis until fresh Gram-Schmidt data ask for no exchange.
+    /// Reduces the basis until fresh Gram-Schmidt data ask for no change. Stored plans depend on the
+    /// order of the steps, since a coefficient near 1/2 can be left with either sign.
     pub(crate) fn reduce(&mut self) {
         self.gram_schmidt.resize_with(self.rows.len(), GramSchmidt::default);
-        (0..self.rank).for_each(|index| self.size_reduce(index));
-        while reduction::reduce(&mut self.rows[..], &mut self.gram_schmidt[..self.rank])
-            != Pass::NoExchange
-        {
-            (0..self.rank).for_each(|index| self.size_reduce(index));
+        let mut pass = Pass::Reduced;
+        while pass != Pass::Unchanged {
+            (0..self.rank).for_each(|index| self.project(index));
+            pass =
+                reduction::reduce(&mut self.rows[..], &mut self.gram_schmidt[..self.rank], DELTA);
         }
         (self.rank..self.rows.len()).for_each(|index| self.size_reduce(index));
     }

@@ -3,8 +3,6 @@
 //! A pass works on the Gram-Schmidt data alone, which an exchange of two rows changes in O(n) steps.
 //! The rows follow in exact arithmetic, so they generate the same lattice whatever the rounding does.
 
-/// Lovász's constant.
-pub(super) const DELTA: f64 = 0.99;
 /// A row's part along an earlier one is left alone below this share of its `b*`. It may be noise.
 const NEGLIGIBLE: f64 = 1.0 / 65536.0;
 
@@ -62,7 +60,7 @@ pub(super) trait Rows {
 /// How a pass ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Pass {
-    NoExchange,
+    Unchanged,
     Reduced,
     /// The rows refused a step.
     Stopped,
@@ -89,15 +87,20 @@ pub(super) fn size_reduce<'a>(
     }
 }
 
-/// One pass of LLL. Of `data`, it keeps only the lengths up to date, and only to the bits that cancellation leaves.
-pub(super) fn reduce(rows: &mut (impl Rows + ?Sized), data: &mut [GramSchmidt]) -> Pass {
+/// One pass of LLL, with Lovász's constant `delta`. Of `data`, it updates only the lengths, and only to the
+/// bits that cancellation leaves.
+pub(super) fn reduce(
+    rows: &mut (impl Rows + ?Sized),
+    data: &mut [GramSchmidt],
+    delta: f64,
+) -> Pass {
     let n = data.len();
     let mut squares: Vec<f64> = data.iter().map(|row| row.length * row.length).collect();
     let mut mu = vec![0.0; n * n];
     for (i, row) in data.iter().enumerate() {
         mu[i * n..][..i].copy_from_slice(&row.coordinates);
     }
-    let (mut k, mut pass) = (1, Pass::NoExchange);
+    let (mut k, mut pass) = (1, Pass::Unchanged);
     while k < n {
         let (before, after) = mu.split_at_mut(k * n);
         let (row, later) = after.split_at_mut(n);
@@ -106,10 +109,11 @@ pub(super) fn reduce(rows: &mut (impl Rows + ?Sized), data: &mut [GramSchmidt]) 
             &mut row[..k],
             |j| &before[j * n..][..j],
             |j, multiple| {
-                let is_needed = pass != Pass::Stopped && multiple * multiple * squares[j] > noise;
-                let is_taken = is_needed && rows.subtract(k, multiple, j);
-                pass = if is_needed && !is_taken { Pass::Stopped } else { pass };
-                is_taken
+                if pass == Pass::Stopped || multiple * multiple * squares[j] <= noise {
+                    return false;
+                }
+                pass = if rows.subtract(k, multiple, j) { Pass::Reduced } else { Pass::Stopped };
+                pass == Pass::Reduced
             },
         );
         if pass == Pass::Stopped {
@@ -117,7 +121,7 @@ pub(super) fn reduce(rows: &mut (impl Rows + ?Sized), data: &mut [GramSchmidt]) 
         }
         let (old, previous) = (row[k - 1], squares[k - 1]);
         let square = squares[k] + old * old * previous;
-        if square < DELTA * previous {
+        if square < delta * previous {
             let new = old * (previous / square);
             (squares[k - 1], squares[k]) = (square, squares[k] * (previous / square));
             before[(k - 1) * n..][..k - 1].swap_with_slice(&mut row[..k - 1]);

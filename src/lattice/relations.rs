@@ -10,8 +10,10 @@ use super::reduction::{self, GramSchmidt, Pass, Rows, inner, subtract};
 use super::wide::Wide;
 use dashu_int::IBig;
 
-/// The bits of one stage. Doubles keep the other 25 for the reduction.
-const STAGE_BITS: f64 = 28.0;
+/// Lovász's constant. At 0.99 the search needs fewer bits and twice the time (60 values, Zen 3).
+const DELTA: f64 = 0.8;
+/// The bits of one stage. Doubles keep the other 27 for the reduction.
+const STAGE_BITS: f64 = 26.0;
 /// The scale stays this far below the precision, so that a relation's point is at most 1% longer than `m`.
 const LEAST_MARGIN: i64 = 11;
 const MAX_GROWTH: f64 = 1.01;
@@ -140,7 +142,7 @@ impl RelationBasis {
             bounds: vec![1.0; count],
             is_permutation: true,
         };
-        self.is_reduced = reduction::reduce(&mut change, &mut self.data) != Pass::Stopped;
+        self.is_reduced = reduction::reduce(&mut change, &mut self.data, DELTA) != Pass::Stopped;
         let sums = &mut Vec::new();
         for all in [&mut self.rows, &mut self.residues] {
             *all = change.rows.iter().map(|row| Wide::combination(row, all, sums)).collect();

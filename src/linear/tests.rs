@@ -59,6 +59,22 @@ fn stored_series_win_over_faster_ones() {
 }
 
 #[test]
+fn the_quick_search_loses_no_stored_series() {
+    let (bits, plain) = (1 << 28, Stored::default());
+    // Below 2^27 bits nothing is searched.
+    let [drafted, searched] = [(1 << 27) - 1, bits].map(|bits| plan("log 13", bits, &plain));
+    assert_ne!(keys(&drafted, bits), keys(&searched, bits));
+    for begun in [drafted, searched] {
+        let all = keys(&begun, bits);
+        assert_eq!(keys(&plan("log 13", bits, &Stored::of_keys(all.clone())), bits), all);
+        for one in all.iter().map(|&key| Stored::of_keys([key])) {
+            let resumed = plan("log 13", bits, &one);
+            assert!(resumed.members().any(|it| one.has(&it.series, Goal::Sum, bits)));
+        }
+    }
+}
+
+#[test]
 #[should_panic = "one kind"]
 fn kinds_are_not_mixed() {
     let targets = [Constant::Pi, Constant::Log(2.into())].map(|it| Target::of(&it).unwrap());
