@@ -162,9 +162,9 @@ def special(rng: random.Random, name: str, count: int) -> tuple[str, Callable[[]
         branch, place = rng.choice([0, -1]), rng.choice(["gap", "negative", "positive"])
         if place == "gap":
             text, x = argument(rng, 2 ** -rng.choice([rng.uniform(3, 9), rng.uniform(9, 400)]))
-            return f"lambertw({text}-1/e,{branch})", lambda: (
-                x() - flint.arb(-1).exp()
-            ).lambertw(branch)
+            return f"lambertw({text}-1/e,{branch})", lambda: (x() - flint.arb(-1).exp()).lambertw(
+                branch
+            )
         if place == "negative":
             text, x = argument(rng, rng.choice([anywhere, 2 ** rng.uniform(0, 1000)]))
             return f"lambertw(-1/(e+{text}),{branch})", lambda: (
@@ -173,7 +173,7 @@ def special(rng: random.Random, name: str, count: int) -> tuple[str, Callable[[]
         text, x = argument(rng, rng.choice([anywhere, 2 ** rng.uniform(0, 1000)]))
         return f"lambertw({text})", lambda: x().lambertw()
     if name == "zeta":
-        euler = bits / math.log2(bits**2 / 1024 + 12) * rng.uniform(0.7, 1.4)
+        euler = bits / math.log2(bits**2 / 1024 + bits) * rng.uniform(0.7, 1.4)
         n = int(rng.choice([rng.uniform(2, 12), rng.uniform(2, 80), euler + 2, 2 * bits]))
         n = n if count < 5000 or n % 2 == 0 or n > euler else n % 16 + 2
         n = n if rng.random() < 0.8 else 1 - 2 * n
@@ -199,8 +199,8 @@ def assert_nearest(text: str, printed: str, value: Callable[[], flint.arb], coun
 SPECIAL = ["gamma", "factorial", "erf", "erfc", "lambertw", "zeta", "harmonic"]
 # Digits and cases. They lie on both sides of the precisions at which a method changes.
 LENGTHS = {1: 40, 17: 150, 60: 150, 190: 80, 700: 60, 2300: 25, 5200: 12}
-LONG = [("gamma", 12_000, 3), ("gamma", 12_500, 3), ("erfc", 14_000, 12), ("erf", 165_000, 3)]
-LONG += [("lambertw", 50_000, 3), ("zeta", 20_000, 4)]
+LONG = [("gamma", 12_000, 3), ("gamma", 12_500, 3), ("erfc", 14_000, 12), ("erf", 80_000, 3)]
+LONG += [("lambertw", 50_000, 3), ("zeta", 19_000, 4), ("zeta", 20_000, 4)]
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,8 @@
 //! of gamma functions.
 
 use super::folding::{exact_sum, folded, short_ratio, small_integer};
-use super::gamma::{factorial, gamma};
+use super::gamma::{exact_factorial, factorial, gamma};
+use super::methods::odd_product;
 use super::reals::Reals;
 use super::symbol::make_symbols;
 use crate::error::{Error, Result};
@@ -42,16 +43,19 @@ fn product_bits(a: &RBig, count: u64) -> f64 {
 }
 
 pub(crate) fn poch(on: &mut dyn Reals, a: Id, n: Id) -> Result<Id> {
-    let end = exact_sum(on, [(1, a), (1, n)])?;
     let count = small_integer(on, n);
     if count == Some(0) {
         return Ok(ONE);
     } else if is_pole(on, a) {
-        return from_pole(on.exactly()?, n, end);
+        return from_pole(on.exactly()?, a, n);
     } else if on.is_integer(a) && on.is_integer(n) {
+        let end = on.combine([(1, a), (1, n)])?;
         on.require(end, Ordering::is_gt, "a factor of the divisor is 0")?;
     }
-    if let Some((n, a)) = count.zip(short_ratio(on, a))
+    // The short executor multiplies a few factors in less time than it takes to reduce them.
+    let few = count.filter(|n| n.unsigned_abs() <= MAX_FACTORS);
+    if let Some(n) = count.filter(|_| few.is_none() || on.graph().is_some())
+        && let Some(a) = short_ratio(on, a)
         && let Some(value) = folded(on, product_bits(&a, n.unsigned_abs()), |folder, _| {
             let steps = n.min(0)..n.max(0);
             let first_positive = i64::try_from((-&a).ceil()).unwrap_or(match a < RBig::ZERO {
@@ -64,34 +68,28 @@ pub(crate) fn poch(on: &mut dyn Reals, a: Id, n: Id) -> Result<Id> {
         })?
     {
         return Ok(value);
-    } else if let Some(n) = count.filter(|n| n.unsigned_abs() <= MAX_FACTORS) {
+    } else if let Some(n) = few {
         let factor = |k| Ok((on.combine([(1, a), (k, ONE)])?, n.signum()));
         let factors = (n.min(0)..n.max(0)).map(factor).collect::<Result<Vec<_>>>()?;
         return on.power_product(&factors, 1);
     }
+    let end = exact_sum(on, [(1, a), (1, n)])?;
     let (above, below) = (gamma(on, end)?, gamma(on, a)?);
     on.divide(above, below)
 }
 
-/// `(a)_n` for an integer `a <= 0`. It is `(-1)^n (1 - a - n)_n` if `end = a + n` is one too.
-fn from_pole(on: &mut dyn Reals, n: Id, end: Id) -> Result<Id> {
+/// `(a)_n` for an integer `a <= 0`. It is `(-1)^n (1 - a - n)_n` if `a + n` is one too.
+fn from_pole(on: &mut dyn Reals, a: Id, n: Id) -> Result<Id> {
+    let end = on.combine([(1, a), (1, n)])?;
     if !is_pole(on, end) {
-        gamma_is_finite(on, end)?;
+        // This refuses what cannot be told from a pole.
+        on.rational(end).is_none().then(|| gamma(on, end)).transpose()?;
         return on.integer(0);
     }
     let start = on.combine([(1, ONE), (-1, end)])?;
     let size = poch(on, start, n)?;
-    on.scale(size, sign_of_power(on, n), 1)
-}
-
-/// Refuses an `x` that may be a pole of gamma.
-fn gamma_is_finite(on: &mut dyn Reals, x: Id) -> Result<()> {
-    if on.rational(x).is_some() { Ok(()) } else { gamma(on, x).map(drop) }
-}
-
-/// `(-1)^n` for an integer `n`.
-fn sign_of_power(on: &dyn Reals, n: Id) -> i64 {
-    if on.rational(n).is_some_and(|n| n.twos == 0 && !n.is_zero()) { -1 } else { 1 }
+    let is_odd = on.rational(n).is_some_and(|n| n.twos == 0);
+    on.scale(size, if is_odd { -1 } else { 1 }, 1)
 }
 
 pub(crate) fn binomial(on: &mut dyn Reals, n: Id, m: Id) -> Result<Id> {
@@ -120,10 +118,11 @@ pub(crate) fn binomial(on: &mut dyn Reals, n: Id, m: Id) -> Result<Id> {
 
 /// The exact value for `0 <= m <= n`, if that is cheap.
 fn of_integers(on: &mut dyn Reals, n: i64, m: i64) -> Result<Option<Id>> {
-    let start = RBig::from(n - m + 1);
-    folded(on, product_bits(&start, m as u64), |folder, engine| {
-        let (above, below) = (folder.rising(&start, 0..m)?, folder.rising(&RBig::ONE, 0..m)?);
-        let odd = engine.div_rem(&above.numerator, &below.numerator).0;
-        Ok(Exact::new(false, odd, 1.into(), above.twos - below.twos, 0))
+    let [n, m] = [n, m].map(i64::unsigned_abs);
+    folded(on, m as f64 * f64::from(n.max(1).ilog2() + 1), |_, engine| {
+        let ((above, twos), below) =
+            (odd_product(n - m + 1..=n, engine), exact_factorial(m, engine));
+        let odd = engine.div_rem(&above, &below.numerator).0;
+        Ok(Exact::new(false, odd, 1.into(), twos - below.twos, 0))
     })
 }

@@ -7,13 +7,14 @@ use crate::graph::Id;
 use crate::number::{Account, ConstantFolder, Exact, single_thread};
 use dashu_base::{Gcd, UnsignedAbs};
 use dashu_ratio::RBig;
+use once_cell::race::OnceBox;
 use ramalog_arith::{Engine, Nat};
 use std::sync::Arc;
 
 /// No exact value has more bits: ten million digits, which take about a second.
 const MAX_BITS: f64 = (1u64 << 25) as f64;
 /// The same on the short executor.
-const MAX_SHORT_BITS: f64 = (1u64 << 12) as f64;
+const MAX_SHORT_BITS: f64 = (1u64 << 14) as f64;
 /// A longer rational is not brought to lowest terms.
 const MAX_RATIO_BITS: u64 = 1 << 12;
 
@@ -30,13 +31,14 @@ pub(super) fn lowest_terms(x: &Exact, bits: u64, engine: &Engine) -> Option<[Nat
 
 /// `sum weight * x`. The short executor gets it as a literal if the terms are short ones.
 pub(super) fn exact_sum<const N: usize>(on: &mut dyn Reals, terms: [(i64, Id); N]) -> Result<Id> {
+    let is_short = on.graph().is_none();
     let literal = |&(weight, x): &(i64, Id)| {
         let x = Arc::unwrap_or_clone(on.rational(x)?);
         debug_assert!(weight.abs() == 1);
         (x.full_length() <= MAX_RATIO_BITS).then(|| if weight < 0 { x.negated() } else { x })
     };
-    let literals = terms.iter().map(literal).collect::<Option<Vec<_>>>();
-    let sum = match literals.filter(|_| on.graph().is_none()) {
+    let literals = is_short.then(|| terms.iter().map(literal).collect::<Option<Vec<_>>>());
+    let sum = match literals.flatten() {
         Some(all) => folded(on, 0.0, |folder, _| {
             Ok(folder.sum(all)?.pop().unwrap_or_else(|| Exact::integer(0)))
         })?,
@@ -65,8 +67,9 @@ pub(super) fn folded(
         if bits > MAX_SHORT_BITS {
             return Ok(None);
         }
-        let engine = single_thread();
-        let value = work(&ConstantFolder::new(engine.clone(), Account::default()), &engine)?;
+        static ENGINE: OnceBox<Engine> = OnceBox::new();
+        let engine = ENGINE.get_or_init(|| Box::new(single_thread()));
+        let value = work(&ConstantFolder::new(engine.clone(), Account::default()), engine)?;
         return on.literal(Arc::new(value)).map(Some);
     };
     if bits > MAX_BITS || !graph.folder.expands(bits as u64) {

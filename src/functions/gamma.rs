@@ -8,7 +8,7 @@ use super::circular::sin;
 use super::constants::{lemniscate, pi};
 use super::folding::{exact_sum, folded, lowest_terms, short_ratio, small_integer};
 use super::gamma_series::{AtThird, lower_at_fraction};
-use super::methods::{Factorial, Stirling, log2_factorial};
+use super::methods::{Factorial, Stirling, log2_factorial, odd_product};
 use super::reals::Reals;
 use super::symbol::make_symbols;
 use super::tiny::is_tiny;
@@ -41,17 +41,25 @@ entries!(make_symbols);
 /// Below 2 to this power, the logarithm of the value is below `2^56`.
 const MAX_TOP: i64 = 50;
 /// From this precision on, a short fraction goes by its series, which needs no Bernoulli numbers.
-const SERIES_BITS: u64 = 1 << 14;
+const SERIES_BITS: u64 = 11_000;
 /// A fraction is short if the precision is this many times its bits.
 const SERIES_SHARE: u64 = 256;
 
 const POLE: &str = "gamma has a pole at 0 and at every negative integer";
 
+pub(super) fn exact_factorial(n: u64, engine: &Engine) -> Exact {
+    let (odd, twos) = odd_product(1..=n, engine);
+    Exact::new(false, odd, 1.into(), twos, 0)
+}
+
 pub(crate) fn factorial(on: &mut dyn Reals, n: Id) -> Result<Id> {
     if on.is_integer(n) {
         on.require(n, Ordering::is_ge, "a negative integer has no factorial")?;
     }
-    let next = exact_sum(on, [(1, n), (1, ONE)])?;
+    let next = match small_integer(on, n) {
+        Some(n) => on.integer(n + 1)?,
+        None => exact_sum(on, [(1, n), (1, ONE)])?,
+    };
     gamma(on, next)
 }
 
@@ -66,8 +74,8 @@ pub(crate) fn gamma(on: &mut dyn Reals, x: Id) -> Result<Id> {
         ));
     }
     let exact = match is_integer.then(|| small_integer(on, x)).flatten() {
-        Some(n) => folded(on, log2_factorial((n - 1) as f64), |folder, _| {
-            folder.rising(&RBig::ONE, 0..n - 1)
+        Some(n) => folded(on, log2_factorial((n - 1) as f64), |_, engine| {
+            Ok(exact_factorial(n as u64 - 1, engine))
         })?,
         None => on.by_rule(|graph| from_fraction(graph, x))?,
     };
@@ -83,8 +91,9 @@ pub(crate) fn gamma(on: &mut dyn Reals, x: Id) -> Result<Id> {
         }
     };
     // Next to 0 it is `1/x - 0.577...`.
-    let (Some(point), Some(graph)) = (on.rational(x), on.graph()) else { return Ok(value) };
-    let near = is_tiny(graph, x)?.then(|| Near {
+    let Some(graph) = on.graph() else { return Ok(value) };
+    let is_tiny = is_tiny(graph, x)?;
+    let near = graph.rational(x).filter(|_| is_tiny).map(|point| Near {
         point: Exact::clone(&point).reciprocal(),
         side: Ordering::Less,
         distance: Mag::pow2(0),
@@ -148,13 +157,18 @@ impl Primitive for Gamma {
     }
 
     fn lower(&self, call: Call<'_>, program: &mut Program) -> Result<Input> {
-        let (bits, verifies, top) = (call.bits, call.verifies(), call.rough().top().max(0) as u64);
+        let (bits, verifies) = (call.bits, call.verifies());
         let length = (bits / SERIES_SHARE).max(64);
         let ratio = call.x().exact().and_then(|x| lowest_terms(x, length, call.engine));
         let words = ratio.as_ref().and_then(|[p, q]| match (p.limbs(), q.limbs()) {
             (&[p], &[q]) => Some([p, q]),
             _ => None,
         });
+        let top = words.map_or_else(
+            || call.rough().top(),
+            |[p, q]| (u64::BITS - (p / q).leading_zeros()).into(),
+        );
+        let top = top.max(0) as u64;
         Ok(match (words, ratio) {
             // Beyond, the primes take longer than Stirling's series.
             (Some([next, 1]), _) if next <= bits.saturating_mul(bits) / 1600 => {

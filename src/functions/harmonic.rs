@@ -12,7 +12,7 @@ use crate::ball::{Ball, Mag};
 use crate::error::{Error, Result};
 use crate::graph::{Call, Id, ONE, Operand, Primitive};
 use crate::number::Exact;
-use crate::program::{Input, Program};
+use crate::program::{Input, Program, out_of_range};
 use ramalog_arith::{Engine, Nat};
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -33,6 +33,8 @@ entries!(make_symbols);
 
 /// The highest order of a tail.
 const MAX_ORDER: i64 = 1_000_000;
+/// A leaf of an exact sum has at most this many terms, each at most 1.
+const LEAF_TERMS: u64 = 128;
 /// The most terms that are added one by one.
 const MAX_TERMS: i64 = 10_000;
 
@@ -61,11 +63,7 @@ pub(crate) fn harmonic_of_order(on: &mut dyn Reals, n: Id, s: Id) -> Result<Id> 
     }
     if let Some(order @ 1..=MAX_ORDER) = order {
         let s = on.integer(order)?;
-        let whole = match order {
-            1 if on.graph().is_some() => euler(on)?,
-            1 => on.call(&Tail, &[ONE, s])?,
-            _ => zeta(on, s)?,
-        };
+        let whole = if order == 1 { euler(on)? } else { zeta(on, s)? };
         let tail = on.call(&Tail, &[after, s])?;
         return on.combine([(1, whole), (-1, tail)]);
     }
@@ -100,7 +98,7 @@ impl Primitive for Tail {
     fn lower(&self, call: Call<'_>, program: &mut Program) -> Result<Input> {
         let s = order(Operand::of(&call.known[1]), call.engine);
         if call.rough().top().unsigned_abs() as f64 * (s + 1.0) > (1u64 << 56) as f64 {
-            return Err(crate::program::out_of_range());
+            return Err(out_of_range());
         }
         Ok(program.call(
             Hurwitz { s: s as u64, verifies: call.verifies() },
@@ -112,6 +110,22 @@ impl Primitive for Tail {
 
 /// The sum of `k^-s` as a numerator and a denominator, by binary splitting.
 fn fraction(Range { start, end }: Range<u64>, s: i64, engine: &Engine) -> [Nat; 2] {
+    let order =
+        u32::try_from(s).ok().filter(|&s| end.checked_pow(s).is_some_and(|it| it < 1 << 56));
+    if let Some(s) = order.filter(|_| end - start <= LEAF_TERMS) {
+        let (mut terms, [mut above, mut below]) = ((start..end).peekable(), [0, 1].map(Nat::from));
+        while terms.peek().is_some() {
+            // As many terms as leave room for their sum in a word.
+            let (mut t, mut q) = (0, 1u64);
+            while let Some(k) = terms.next_if(|k| q.saturating_mul(k.pow(s)) < 1 << 56) {
+                (t, q) = (t * k.pow(s) + q, q * k.pow(s));
+            }
+            above.mul_add_limb(q, 0);
+            above.add_mul_limb(&below, t);
+            below.mul_add_limb(q, 0);
+        }
+        return [above, below];
+    }
     let power = |s: i64| engine.pow(&start.into(), s.max(0) as u64);
     match end - start {
         0 => [Nat::ZERO, 1.into()],

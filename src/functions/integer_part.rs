@@ -44,7 +44,8 @@ pub(crate) fn ceil(on: &mut dyn Reals, x: Id) -> Result<Id> {
 fn next_integer(on: &mut dyn Reals, x: Id, side: Ordering) -> Result<Id> {
     if on.is_integer(x) {
         return Ok(x);
-    } else if let Some(exact) = on.rational(x).filter(|x| x.magnitude() > -4)
+    } else if let Some(exact) = on.graph().and_then(|graph| graph.rational(x))
+        && exact.magnitude() > -4
         && let Some(value) = folded(on, exact.full_length() as f64, |_, engine| {
             let [above, below] = exact.fraction(engine);
             let mut size = engine.div_rem(&above, &below).0;

@@ -3,7 +3,7 @@
 use super::circular::{cos, sin, tan};
 use super::constants::pi;
 use super::exponential::{exp, next_to_zero};
-use super::hyperbolic::{acosh, asinh, atanh, tanh};
+use super::hyperbolic::{acosh, asinh, atanh, sinh, tanh};
 use super::inverse_circular::{acos, asin, atan};
 use super::reals::Reals;
 use super::symbol::make_symbols;
@@ -50,18 +50,16 @@ entries!(make_symbols);
 const NOT_ZERO: &str = "the argument must not be 0";
 const NO_MULTIPLE: &str = "the argument must not be a multiple of pi";
 
-/// `1/x`, or a refusal for this `cause`. A literal stays one.
+/// `1/x`, or a refusal for this `cause`.
 fn inverse(on: &mut dyn Reals, x: Id, cause: &str) -> Result<Id> {
     on.require(x, Ordering::is_ne, cause)?;
-    match on.rational(x) {
-        Some(x) => on.literal(Exact::clone(&x).reciprocal().into()),
-        None => on.power(x, -1, 1),
-    }
+    on.power(x, -1, 1)
 }
 
-/// Notes that `value` is `1/x + sign c x` with `0 < c < 1`, if `x` is a tiny rational.
+/// Notes that `value` is `1/x` and a `next` term, if `x` is a tiny rational.
 fn next_to_inverse(on: &mut dyn Reals, value: Id, x: Id, next: Next) -> Result<Id> {
-    let (Some(point), Some(graph)) = (on.rational(x), on.graph()) else { return Ok(value) };
+    let Some(graph) = on.graph() else { return Ok(value) };
+    let Some(point) = graph.rational(x) else { return Ok(value) };
     let near = next.after(Exact::clone(&point).reciprocal(), &*graph.rough(x)?);
     graph.with_near(value, near)
 }
@@ -98,11 +96,12 @@ fn from_decay(on: &mut dyn Reals, x: Id, weight: i64) -> Result<Id> {
     let t = exp(on, exponent)?;
     let square = on.power(t, 2, 1)?;
     let below = on.combine([(1, ONE), (weight, square)])?;
-    let (half, sign) = (on.divide(t, below)?, if weight < 0 { sign } else { 1 });
-    let value = on.scale(half, 2 * sign, 1)?;
-    let Some(graph) = on.graph() else { return Ok(value) };
-    let near = next_to_zero(&*graph.rough(exponent)?, 3);
-    graph.with_near(value, near.map(|near| Near { side: sign.cmp(&0), ..near }))
+    let half = on.divide(t, below)?;
+    if let Some(graph) = on.graph() {
+        let near = next_to_zero(&*graph.rough(exponent)?, 2);
+        graph.with_near(half, near)?;
+    }
+    on.scale(half, if weight < 0 { 2 * sign } else { 2 }, 1)
 }
 
 pub(crate) fn sech(on: &mut dyn Reals, x: Id) -> Result<Id> {
@@ -115,7 +114,7 @@ pub(crate) fn csch(on: &mut dyn Reals, x: Id) -> Result<Id> {
     if !is_tiny(on, x)? {
         return from_decay(on, x, -1);
     }
-    let sine = super::hyperbolic::sinh(on, x)?;
+    let sine = sinh(on, x)?;
     let value = on.power(sine, -1, 1)?;
     next_to_inverse(on, value, x, Next::Minus(1))
 }

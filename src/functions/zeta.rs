@@ -6,7 +6,7 @@
 
 use super::constants::{pi, zeta3};
 use super::folding::{folded, small_integer};
-use super::gamma::gamma;
+use super::gamma::{exact_factorial, gamma};
 use super::methods::{self, bernoulli, numerator_bits};
 use super::reals::Reals;
 use super::symbol::make_symbols;
@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::graph::{Call, Id, Primitive};
 use crate::number::{Exact, Near};
 use crate::program::{Input, Program};
-use dashu_ratio::RBig;
+use ramalog_arith::Engine;
 use std::cmp::Ordering;
 
 macro_rules! entries {
@@ -54,22 +54,22 @@ fn times_bernoulli(
     on: &mut dyn Reals,
     n: u64,
     bits: u64,
-    factor: impl FnOnce(&crate::number::ConstantFolder) -> Result<Exact>,
+    factor: impl FnOnce(&Engine) -> Exact,
 ) -> Result<Option<Id>> {
     if n > MAX_EXACT {
         return Ok(None);
     }
     folded(on, bits.max(numerator_bits(n)) as f64, |folder, engine| {
         let [above, below] = bernoulli(n, engine)?;
-        let product = folder.multiply(&Exact::new(false, above, below, 0, 0), &factor(folder)?)?;
+        let product = folder.multiply(&Exact::new(false, above, below, 0, 0), &factor(engine))?;
         Ok(product.expect("both are short"))
     })
 }
 
 fn at_even(on: &mut dyn Reals, x: Id, n: u64) -> Result<Id> {
-    let weight = times_bernoulli(on, n, n.saturating_mul(n.ilog2().into()), |folder| {
-        let inverse = folder.rising(&RBig::ONE, 0..n as i64)?.reciprocal();
-        Ok(Exact { twos: inverse.twos + n as i64 - 1, ..inverse })
+    let weight = times_bernoulli(on, n, n.saturating_mul(n.ilog2().into()), |engine| {
+        let inverse = exact_factorial(n, engine).reciprocal();
+        Exact { twos: inverse.twos + n as i64 - 1, ..inverse }
     })?;
     let Some(weight) = weight else { return on.call(&Zeta, &[x]) };
     let pi = pi(on)?;
@@ -79,7 +79,7 @@ fn at_even(on: &mut dyn Reals, x: Id, n: u64) -> Result<Id> {
 /// `zeta(1 - n)` for an even `n`.
 fn below_zero(on: &mut dyn Reals, n: u64) -> Result<Id> {
     let sign = if n % 4 == 0 { 1 } else { -1 };
-    if let Some(value) = times_bernoulli(on, n, 0, |_| Ok(Exact::quotient(sign, n)))? {
+    if let Some(value) = times_bernoulli(on, n, 0, |_| Exact::quotient(sign, n))? {
         return Ok(value);
     }
     let (x, pi) = (on.integer(n as i64)?, pi(on)?);

@@ -30,7 +30,7 @@ const MAX_LISTED: u64 = 64;
 /// At least the bits of the numerator of `B_n`, with some to spare. It rises with `n`.
 pub(crate) fn numerator_bits(n: u64) -> u64 {
     let n = n.max(8) as f64;
-    (log2_factorial(n) - n * TAU.log2() + 4.0 * n.sqrt()) as u64 + 48
+    (log2_factorial(n) - n * TAU.log2() + 4.0 * n.sqrt() + 48.0) as u64
 }
 
 fn denominator(n: u64, engine: &Engine) -> Nat {

@@ -18,9 +18,11 @@ use std::f64::consts::LOG2_E;
 /// From this precision on, a rational of a few bits goes by binary splitting. A longer one does from
 /// `RATIO_SHARE` times its bits more.
 const RATIO_BITS: u64 = 1 << 13;
-const RATIO_SHARE: u64 = 512;
+const RATIO_SHARE: u64 = 128;
 /// From this precision on, a long argument goes by the bit-burst method.
-const BURST_BITS: u64 = 1 << 19;
+const BURST_BITS: u64 = 1 << 18;
+/// The work of pi, its root and the last factors.
+const LAST_PRODUCTS: f64 = 30.0;
 /// From `2^MAX_TOP` on, `e^(-x^2)` is only known to be tiny.
 const MAX_TOP: i64 = 27;
 
@@ -67,9 +69,12 @@ fn factor(bits: u64, on: &dyn Executor) -> Result<Real> {
 impl ErrorFunction {
     /// None if `erfc` is beyond the precision or the range, at `x^2` about `square`.
     fn plan(&self, square: f64, bits: u64) -> Option<Plan> {
+        if square >= (1u64 << (2 * MAX_TOP)) as f64 {
+            return None;
+        }
         let (lost, guard) = ((square * LOG2_E) as u64, (square + 2.0).log2() as u64 + 6);
         let tail_bits = if self.is_complement { Some(bits) } else { (bits + 8).checked_sub(lost) };
-        let tail_bits = tail_bits.filter(|_| square < (1u64 << (2 * MAX_TOP)) as f64)? + guard;
+        let tail_bits = tail_bits? + guard;
         let is_asymptotic = 1.22 * square >= (tail_bits + 4) as f64;
         let bits = match self.is_complement {
             _ if is_asymptotic => tail_bits,
@@ -161,7 +166,7 @@ impl Algorithm for ErrorFunction {
             (Splitting::Burst, _) => (Vec::new(), erf_burst::products(bits), 36),
             _ => (Vec::new(), 3.0 * (terms as f64).sqrt(), block_terms(terms) + 30),
         };
-        let products = (products + exponential + 30.0) * longer as f64;
+        let products = (products + exponential + LAST_PRODUCTS) * longer as f64;
         Outline { sums, products, held: held * longer, ..Outline::default() }
     }
 
@@ -192,9 +197,7 @@ impl Algorithm for ErrorFunction {
                 self.working_bits(bits) + 2 * size.mul(size).ceil().word_at(0).min(bits),
             )?,
         };
-        let context = on.context();
-        let products = if context.has_listener() { self.outline(bits).products } else { 0.0 };
-        advance(products.min(30.0), bits, context)?;
+        advance(LAST_PRODUCTS, bits, on.context())?;
         debug_assert!(!(is_negative && self.is_complement) || x.lower().is_zero());
         Ok(if is_negative && !self.is_complement { value.negated() } else { value })
     }

@@ -34,4 +34,5 @@ pub(super) use factorial::{Factorial, log2_factorial};
 pub(super) use hurwitz::Hurwitz;
 pub(super) use lambert::Lambert;
 pub(super) use stirling::Stirling;
+pub(super) use words::odd_product;
 pub(super) use zeta::Zeta;

@@ -12,12 +12,16 @@ use super::bernoulli;
 use super::kept::{Kept, pi};
 use super::rectangular::block_terms;
 use super::rising::of_words;
+use super::words::packed;
 use crate::ball::{Arithmetic, Ball, InMemory, Mag};
 use crate::context::Context;
 use crate::elementary::exp;
 use crate::error::Result;
 use crate::program::{Executor, Real};
 use ramalog_arith::{Engine, Nat};
+
+/// Up to this many limbs, a divisor is taken word by word.
+const MAX_DIVISIONS: usize = 3;
 
 /// At most the leading zeros of `q^k`.
 fn zeros(k: u64) -> u64 {
@@ -125,15 +129,12 @@ fn series(n: u64, q: &Ball, bits: u64, context: &Context) -> Result<[Ball; 2]> {
         for (k, power) in (start..end).zip(&powers).filter(|&(k, _)| k > 0) {
             // The factor `a_k` is below 2, the power is cut, and the quotient is within two units.
             let cut = power.mantissa().times_power_of_two(power.exponent() - point);
-            let above = engine.mul(&cut, &sums[k as usize]);
-            let term = match k.checked_pow(n as u32) {
-                Some(below) => {
-                    let mut term = above;
-                    term.div_limb(below);
-                    term
-                }
-                None => engine.div_approx(&above, 0, &engine.pow(&k.into(), n)),
-            };
+            let mut term = engine.mul(&cut, &sums[k as usize]);
+            if sums[k as usize].limbs().len() <= MAX_DIVISIONS {
+                packed(std::iter::repeat_n(k, n as usize)).for_each(|word| _ = term.div_limb(word));
+            } else {
+                term = engine.div_approx(&term, 0, &engine.pow(&k.into(), n));
+            }
             plain += &term;
             if is_weighted {
                 weighted.add_mul_limb(&term, k);

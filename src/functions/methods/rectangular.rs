@@ -56,8 +56,9 @@ pub(super) fn sum(
 ) -> Result<Ball> {
     let (log_w, engine) = (w.upper().log2(), context.engine());
     let heights = heights(log_w, &ratio, counts, places + 2);
-    let (terms, is_unit) = (heights.len() - 1, w.radius().is_zero() && w.upper() == Mag::pow2(0));
-    let places = places + i64::from(terms.ilog2()) + 2;
+    let terms = heights.len() - 1;
+    let is_unit = w.radius().is_zero() && w.top() == 1 && w.upper() == Mag::pow2(0);
+    let places = places + i64::from(terms.ilog2()) + 5;
     let peak = (0..terms).max_by_key(|&k| heights[k]).unwrap_or(0);
     let m = if is_unit { UNIT_BLOCK } else { block_terms(terms as u64) as usize };
     let mut powers = Vec::with_capacity(if is_unit { 2 } else { m + 1 });
@@ -66,21 +67,22 @@ pub(super) fn sum(
         let bits = (places + heights[i.max(peak)]).max(0) as u64 + 8;
         powers.push(on_limbs(powers[i / 2].mul(&powers[i - i / 2], bits, engine)));
     }
-    let power = |i: usize| &powers[if is_unit { i % 2 } else { i }];
+    let index = |i: usize| if is_unit { i % 2 } else { i };
+    let stored = Vec::from_iter(powers.iter().map(Power::new));
     let mut sum = Ball::ZERO.widened(Mag::pow2(1));
     for start in (0..terms).step_by(m).rev() {
         context.proceed()?;
         let count = m.min(terms - start);
         if !is_unit || count % 2 == 1 {
             let bits = (places + heights[start + count] + sum.top().max(0)).max(0) as u64 + 4;
-            sum = sum.mul(power(count), bits, engine);
+            sum = sum.mul(&powers[index(count)], bits, engine);
         }
         let weight = |i: usize| heights[start + i] - (i as f64 * log_w) as i64;
         let most = (0..=count).map(weight).max().unwrap_or(0);
         let mut block = Block::new(sum, limbs_of((places + most).max(1) as u64));
         let mut end = count;
         while end > 0 {
-            end = block.group(end, power, |i| ratio((start + i) as u64));
+            end = block.group(end, |i| &stored[index(i)], |i| ratio((start + i) as u64));
         }
         sum = block.value();
     }
@@ -91,6 +93,23 @@ pub(super) fn sum(
 fn on_limbs(x: Ball) -> Ball {
     let exponent = x.exponent().div_euclid(64) * 64;
     x.aligned(exponent)
+}
+
+/// A ball whose point is between two limbs.
+struct Power<'a> {
+    negative: bool,
+    limbs: &'a [u64],
+    /// The exponent, in limbs.
+    offset: i64,
+    /// The radius is below 2 to this power.
+    error: i64,
+}
+
+impl<'a> Power<'a> {
+    fn new(x: &'a Ball) -> Self {
+        let (limbs, error) = (x.mantissa().limbs(), x.radius().log2_bound());
+        Self { negative: x.is_negative(), limbs, offset: x.exponent() / 64, error }
+    }
 }
 
 /// `t_i = w^i + t_(i+1) a(i+1) / b(i+1)`, in fixed point with `point` limbs after the point.
@@ -119,7 +138,7 @@ impl Block {
     fn group<'a>(
         &mut self,
         end: usize,
-        power: impl Fn(usize) -> &'a Ball,
+        power: impl Fn(usize) -> &'a Power<'a>,
         ratio: impl Fn(usize) -> [u64; 2],
     ) -> usize {
         // For each term from the last: its next `a`, and the product of all later `b`.
@@ -132,43 +151,44 @@ impl Block {
             (factors[count], count) = ([a, below], count + 1);
         }
         let (start, point) = (end - count, self.point as i64);
-        let top = |i: usize| (point + power(i).top().max(0) / 64) as usize + 1;
+        let top =
+            |i: usize| (point + power(i).offset + power(i).limbs.len() as i64).max(0) as usize;
         // Two more limbs hold the factor and the sign.
         let len = (start..end).map(top).fold(limbs::trimmed(&self.limbs).len(), usize::max) + 2;
         self.limbs.resize(len, 0);
         if above > 1 {
             limbs::mul_limb(&mut self.limbs, above, 0);
+            self.radius = self.radius.mul(Mag::from_u64(above));
         }
-        let (unit, mut earlier) = (Mag::pow2(-64 * point), 1);
-        self.radius = self.radius.mul(Mag::from_u64(above));
+        // Each multiple of a power, with its radius and its cut, is off by less than 2^(error + 2).
+        let (mut earlier, mut error) = (1, -64 * point);
         for (i, &[a, later]) in (start..).zip(factors[..count].iter().rev()) {
             let (power, factor) = (power(i), earlier * later);
-            let offset = point + power.exponent() / 64;
-            let dropped = (-offset).clamp(0, power.mantissa().limbs().len() as i64) as usize;
-            let kept = &power.mantissa().limbs()[dropped..];
+            let offset = point + power.offset;
+            let kept = power.limbs.get((-offset).clamp(0, 1 << 30) as usize..).unwrap_or_default();
             let sum = &mut self.limbs[if kept.is_empty() { 0 } else { offset.max(0) as usize }..];
-            if power.is_negative() == self.negative {
+            if power.negative == self.negative {
                 let carry = limbs::add_mul_limb(sum, kept, factor);
                 limbs::add_limb(&mut sum[kept.len()..], carry);
             } else {
                 let borrow = limbs::sub_mul_limb(sum, kept, factor);
                 limbs::sub_limb(&mut sum[kept.len()..], borrow);
             }
-            let error = if offset < 0 { power.radius().add(unit) } else { power.radius() };
-            if !error.is_zero() {
-                self.radius = self.radius.add(error.mul(Mag::from_u64(factor)));
-            }
+            error = error.max(power.error.max(-64 * point) + i64::from(factor.ilog2()));
             earlier *= a;
         }
         if self.limbs[len - 1] >> 63 == 1 {
             limbs::negate(&mut self.limbs);
             self.negative ^= true;
         }
+        let len = limbs::trimmed(&self.limbs).len();
         if below > 1 {
-            let len = limbs::trimmed(&self.limbs).len();
             limbs::div_limb(&mut self.limbs[..len], below);
-            self.radius = self.radius.div(Mag::below(&[below])).add(unit);
         }
+        // The division cuts by a unit, or by less than `below` before it.
+        let error = error.max(-64 * point + i64::from(below.ilog2())) + 2;
+        let errors = Mag::from_u64(count as u64 + 1).shifted(error);
+        self.radius = self.radius.add(errors).div(Mag::below(&[below]));
         start
     }
 }

@@ -18,10 +18,18 @@ pub(super) fn of_words(words: impl IntoIterator<Item = u64>, bits: u64, engine: 
     parts.reduce(|all, part| all.mul(&part, bits, engine)).unwrap_or_else(|| 1.into())
 }
 
+/// `q^r`. Up to 1024 bits it is quicker from words than by squarings.
+pub(super) fn power(q: u64, r: u64, bits: u64, engine: &Engine) -> Ball {
+    match r.saturating_mul(q.ilog2().into()) {
+        0 => 1.into(),
+        1..=1024 => of_words((0..r).map(|_| q), bits, engine),
+        _ => InMemory(engine).run(|on| on.pow(&Nat::from(q).into(), r, bits)),
+    }
+}
+
 /// `(p/q)_r` as a numerator and a denominator, if `p + r q` fits a word.
 pub(super) fn of_ratio([p, q]: [u64; 2], r: u64, bits: u64, engine: &Engine) -> [Ball; 2] {
-    let below = InMemory(engine).run(|on| on.pow(&Nat::from(q).into(), r, bits));
-    [of_words((0..r).map(|k| p + k * q), bits, engine), below]
+    [of_words((0..r).map(|k| p + k * q), bits, engine), power(q, r, bits, engine)]
 }
 
 /// The pairs in a block, where its short multiples take about as long as its product.

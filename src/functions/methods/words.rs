@@ -38,6 +38,16 @@ pub(super) fn product(words: &[u64], engine: &Engine) -> Nat {
     Nat::from_limbs(limbs)
 }
 
+/// The product of positive `factors`, without its twos, and their number.
+pub(crate) fn odd_product(factors: impl Iterator<Item = u64>, engine: &Engine) -> (Nat, i64) {
+    let mut twos = 0;
+    let odd = factors.map(|k| {
+        twos += i64::from(k.trailing_zeros());
+        k >> k.trailing_zeros()
+    });
+    (product(&Vec::from_iter(packed(odd)), engine), twos)
+}
+
 /// The odd primes in a range, by the sieve of Eratosthenes.
 pub(super) fn odd_primes(Range { start, end }: Range<u64>) -> impl Iterator<Item = u64> {
     let first = start.max(3) | 1;

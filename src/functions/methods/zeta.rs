@@ -10,7 +10,7 @@ use super::borwein::Borwein;
 use super::kept::pi;
 use super::ramanujan;
 use super::rectangular::block_terms;
-use super::rising::of_words;
+use super::rising::{of_words, power};
 use super::words::odd_primes;
 use super::work::advance;
 use crate::ball::{Ball, Interval, Mag};
@@ -18,7 +18,7 @@ use crate::error::Result;
 use crate::program::{Algorithm, Executor, Outline, Real};
 
 /// Up to this precision, Ramanujan's series is faster than Borwein's sum.
-const MAX_RAMANUJAN_BITS: u64 = 1 << 18;
+const MAX_RAMANUJAN_BITS: u64 = 1 << 16;
 /// Primes are sieved this many numbers at a time.
 const SEGMENT: u64 = 1 << 16;
 
@@ -40,9 +40,12 @@ enum Method {
 impl Zeta {
     fn method(&self, bits: u64) -> Method {
         let Self { n, verifies } = *self;
-        let limit = (bits as f64 / (n - 1) as f64).exp2().ceil().max(2.0);
+        // The guard bits are for roundings.
+        let places = bits.saturating_sub(2 * u64::from(bits.ilog2())) + 4;
+        let limit = (places as f64 / (n - 1) as f64).exp2().ceil().max(2.0);
         let is_even = n % 2 == 0;
-        if limit <= ((bits as f64).powi(2) / 1024.0 + 12.0).min(4e9) && (verifies || !is_even)
+        if limit <= ((bits as f64).powi(2) / 1024.0 + 8.0 * n as f64).min(4e9)
+            && (verifies || !is_even)
             || is_even && bits <= numerator_bits(n) && limit <= (n / 2) as f64
         {
             Method::Dirichlet(limit as u64)
@@ -70,6 +73,9 @@ impl Zeta {
                 let needed = (bits as f64 - n as f64 * (k as f64).log2()).max(0.0) as u64 + 8;
                 let over_power = |x: &Real| match k {
                     2 => Ok(x.clone().shifted(-(n as i64))),
+                    _ if needed <= on.memory_bits() => {
+                        on.over(x, &power(k, n, needed, on.context().engine()).into(), needed)
+                    }
                     _ => on.over(x, &on.pow(&(k as i64).into(), n, needed)?, needed),
                 };
                 value = match self.verifies {
