@@ -4,7 +4,7 @@ use dashu_base::{Abs, Sign};
 use dashu_ratio::RBig;
 
 /// The functions that stand in an expression as calls, with their arity.
-const FUNCTIONS: [(&str, usize); 12] = [
+const FUNCTIONS: [(&str, usize); 13] = [
     ("exp", 1),
     ("expm1", 1),
     ("log", 1),
@@ -14,6 +14,7 @@ const FUNCTIONS: [(&str, usize); 12] = [
     ("atan", 1),
     ("atanh", 1),
     ("gamma", 1),
+    ("zeta", 1),
     ("agm", 2),
     ("pi", 0),
     ("euler", 0),

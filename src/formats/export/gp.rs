@@ -91,7 +91,7 @@ ramalog_values() =
     nearer = ramalog_at(guard);
     agree = [abs(near[i] - nearer[i]) < abs(nearer[i]) / 2^32 || nearer[i] === 0 | i <- [1..#near]];
     near = nearer);
-  bitprecision(ramalog_at(bits + guard), bits);
+  bitprecision(1. * ramalog_at(bits + guard), bits);
 }}
 {PRINT}",
         title = formula.title(),

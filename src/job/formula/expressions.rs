@@ -186,10 +186,7 @@ fn quotient(above: Term, below: Term) -> Term {
 
 /// The value of the primitive `name`, by the functions that an expression may hold.
 fn call(name: &str, operands: Vec<Term>) -> Result<Term> {
-    let plus_one =
-        |x: &Term| Term::sum([(RBig::ONE, x.clone()), (RBig::ONE, Term::Number(RBig::ONE))]);
     let term = match (name, &operands[..]) {
-        ("gamma" | "factorial", [x]) => Term::call("gamma", vec![plus_one(x)]),
         ("cos of a part of pi", [Term::Number(x)]) => Term::call("pi", Vec::new())
             .and_then(|pi| Term::call("cos", vec![Term::sum([(x.clone(), pi)])])),
         _ => Term::call(name, operands),
