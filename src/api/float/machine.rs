@@ -52,7 +52,7 @@ fn in_parts(
     for start in (0..count).step_by(BATCH as usize) {
         let end = count.min(start + BATCH);
         let part = |index: usize| {
-            let first = start + index as u64 * PART;
+            let (first, _guard) = (start + index as u64 * PART, FloatGuard::new());
             let values = (first..end.min(first + PART)).map(|index| value(index, quiet));
             context.proceed().and_then(|()| values.collect::<Result<Vec<_>>>())
         };
@@ -94,7 +94,13 @@ impl Symbol {
         if arity == 0 || !arguments.len().is_multiple_of(arity) {
             return Err(Error::input(format!("the number of arguments is wrong for {self:?}")));
         }
+        // The processor has this one operation of IEEE 754.
+        let is_basic = (self.name(), format, round) == ("sqrt", FloatFormat::Binary64, Round::Nearest);
         let value = |index: u64, context: &Context| {
+            if is_basic {
+                let root = arguments[index as usize].sqrt();
+                return Ok(MachineFloat::of(if root.is_nan() { f64::NAN } else { root }));
+            }
             let (mut rooms, mut floats, mut out) = ([[0; 2]; MAX_ARITY], [ONE; MAX_ARITY], [0; 2]);
             let given = arguments[index as usize * arity..].iter().take(arity);
             for ((x, room), &given) in floats.iter_mut().zip(&mut rooms).zip(given) {

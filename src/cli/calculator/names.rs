@@ -42,10 +42,10 @@ impl Definition {
 
     /// Replaces it by its value, if that can be computed.
     fn shorten(&mut self, digits: u64, context: &Context) -> Result<()> {
-        let mut is_exact = true;
+        let mut is_exact = self.stand_in.is_none();
         let mut value = |x: Expr| -> Result<Expr> {
             let value = context.calc(x, Significant(2 * digits + GUARD_DIGITS))?;
-            let exact = value.to_exact();
+            let exact = is_exact.then(|| value.to_exact()).flatten();
             is_exact &= exact.is_some();
             exact.map_or_else(|| value.into_argument(), Ok).map(Expr::from)
         };
