@@ -30,11 +30,11 @@ __all__ = [
     "arctanh", "arg", "arsech", "arsinh", "artanh", "asec", "asech", "asin", "asinh", "atan",
     "atan2", "atanh", "binomial", "calc", "catalan", "cbrt", "ceil", "ceiling", "conj",
     "continued_fraction", "cos", "cosec", "cosech", "cosh", "cot", "cotan", "cotanh", "coth", "csc",
-    "csch", "digits_after", "e", "euler", "eulergamma", "evaluate", "exp", "expm1", "factorial",
-    "floor", "forecast", "formula", "gamma", "harmonic", "im", "lemniscate", "ln", "load", "log",
-    "log10", "log1p", "log2", "many", "mod", "modulo", "paper", "phi", "pi", "poch", "pochhammer",
-    "re", "record", "relation", "root", "search", "sec", "sech", "sin", "sinh", "sqrt", "tan",
-    "tanh", "zeta3"
+    "csch", "digits_after", "e", "erf", "erfc", "euler", "eulergamma", "evaluate", "exp", "expm1",
+    "factorial", "floor", "forecast", "formula", "gamma", "harmonic", "im", "lambertw",
+    "lemniscate", "ln", "load", "log", "log10", "log1p", "log2", "many", "mod", "modulo", "paper",
+    "phi", "pi", "poch", "pochhammer", "re", "record", "relation", "root", "search", "sec", "sech",
+    "sin", "sinh", "sqrt", "tan", "tanh", "zeta", "zeta3"
 ]
 __version__: str
 
@@ -200,6 +200,10 @@ csch: _Unary
 """The hyperbolic cosecant of x."""
 e: _Constant
 """Euler's number, the base of the natural logarithm."""
+erf: _Unary
+"""The error function of x: 2/sqrt(pi) times the integral of exp(-t^2) from 0 to x."""
+erfc: _Unary
+"""1 - erf(x), to full relative accuracy for large x."""
 euler: _Constant
 """The Euler-Mascheroni constant, the limit of 1 + 1/2 + ... + 1/n - log n."""
 eulergamma: _Constant
@@ -209,15 +213,17 @@ exp: _Unary
 expm1: _Unary
 """exp(x) - 1, to full relative accuracy near 0."""
 factorial: _Unary
-"""The factorial of n, also written n!."""
+"""The factorial of n, which is gamma(n + 1); also written n!."""
 floor: _Unary
 """The greatest integer that is at most x."""
 gamma: _Unary
-"""The gamma function of a rational x."""
+"""The gamma function of x."""
 harmonic: _UnaryOrBinary
-"""The harmonic number 1 + 1/2 + ... + 1/n. The harmonic number of order s, 1 + 1/2^s + ... + 1/n^s."""
+"""The harmonic number 1 + 1/2 + ... + 1/n, for any real n above -1. The harmonic number of order s, 1 + 1/2^s + ... + 1/n^s."""
 im: _Unary
 """The imaginary part of x."""
+lambertw: _UnaryOrBinary
+"""Lambert's W: the w of at least -1 for which w exp(w) = x. Lambert's W on branch k: for k = -1, the w of at most -1 for which w exp(w) = x."""
 lemniscate: _Constant
 """The lemniscate constant, pi / agm(1, sqrt 2)."""
 ln: _UnaryOrBinary
@@ -262,5 +268,7 @@ tan: _Unary
 """The tangent of x radians."""
 tanh: _Unary
 """The hyperbolic tangent of x."""
+zeta: _Unary
+"""Riemann's zeta function of an integer n."""
 zeta3: _Constant
 """Apéry's constant, the sum of 1/k^3."""
