@@ -14,7 +14,7 @@ import reference
 from reference import ROUNDINGS
 
 ARITIES = {name: len(parameters) for name, _, parameters, _ in ramalog._native.symbols()}
-ARITIES["log"] = 1
+ARITIES.update(log=1, harmonic=1, lambertw=1)
 
 # Where mpmath has another name, or another branch for negative numbers.
 OWN = {
@@ -26,6 +26,8 @@ OWN = {
     "lemniscate": lambda: mpmath.pi / mpmath.agm(1, mpmath.sqrt(2)),
 }
 KNOWN = sorted(name for name in ARITIES if name in OWN or hasattr(mpmath, name))
+# These need to know whether an argument is an integer, which mpmath cannot.
+OF_INTEGERS = ("floor", "ceil", "binomial", "harmonic", "zeta")
 OPERATORS = {
     "+": lambda a, b: a + b,
     "-": lambda a, b: a - b,
@@ -41,7 +43,8 @@ class Unsure(Exception):
 
 def apply(name, *values):
     """The real value of a function or operator; ArithmeticError outside its domain."""
-    grows = name in ("^", "exp", "expm1", "sinh", "cosh", "tanh", "gamma")
+    grows = name in ("^", "exp", "expm1", "sinh", "cosh", "tanh", "gamma", "erf", "erfc")
+    grows = grows or name in ("sech", "csch", "coth")
     if any(abs(x) > (300 if grows else 1e300) or 0 < abs(x) < 1e-300 for x in values):
         raise Unsure
     if (name in ("^", "atan2", "agm", "log") and 0 in values) or (
@@ -108,7 +111,8 @@ def expression(generator, depth):
     def part():
         return expression(generator, generator.randrange(depth))
 
-    name = generator.choice([*OPERATORS] * 3 + [name for name in KNOWN if ARITIES[name] > 0])
+    names = [name for name in KNOWN if ARITIES[name] > 0 and name not in OF_INTEGERS]
+    name = generator.choice([*OPERATORS] * 4 + names)
     if name == "gamma":
         return call(name, ratio(generator))
     if name == "factorial":
@@ -181,7 +185,8 @@ def test_random_expressions(mode):
 
 @pytest.mark.parametrize("name", KNOWN)
 def test_every_function_by_its_name(name):
-    x = {"acosh": "7/5", "factorial": "30"}.get(name, "5/7")
+    x = "7/5" if name in ("acosh", "acoth", "acsc", "asec") else "5/7"
+    x = {"factorial": "30", "zeta": "5"}.get(name, x)
     arguments = [[], [x], ["22/7", "3"]][ARITIES[name]]
     exact, function = settled(call(name, *map(number, arguments))[1]), getattr(ramalog, name)
     for mode in ROUNDINGS:
