@@ -1,12 +1,15 @@
-//! Numbers as text: `7`, `-0.287`, `1e-399`, `22/7`, `0x1.8p-3`.
+//! Numbers as text: `7`, `-0.287`, `1e-399`, `22/7`, `0x1.8p-3`, `0b101`.
 
 use super::exact::{Exact, single_thread};
-use ramalog_arith::{FloatGuard, Nat};
+use ramalog_arith::{FloatGuard, Nat, limbs};
 
 /// The most characters in a number.
 const MAX_LENGTH: usize = 2_000_000_000;
 /// The largest decimal exponent, which keeps binary ones far inside 64 bits.
 const MAX_EXPONENT: u64 = 10_000_000_000_000_000;
+
+/// Up to here, quadratic time is the least.
+const MAX_HORNER_DIGITS: usize = 4000;
 
 type Cause = &'static str;
 
@@ -24,7 +27,10 @@ pub(crate) fn parse(text: &str) -> Result<Exact, Cause> {
     if text.contains(',') && text.bytes().all(|c| b"0123456789,.+-/eE ".contains(&c)) {
         return Err("a comma is ambiguous; write a decimal point, and no separator of thousands");
     }
-    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    let Some((numerator, denominator)) = text.split_once('/') else {
+        let Literal { negative, digits, twos, fives } = Literal::read(text.trim_end())?;
+        return Ok(Exact::new(negative, digits, 1.into(), twos, fives));
+    };
     let (numerator, denominator) =
         (Literal::read(numerator.trim_end())?, Literal::read(denominator.trim_start())?);
     if denominator.digits.is_zero() {
@@ -59,10 +65,8 @@ fn short_decimal(text: &[u8]) -> Option<Exact> {
 
 /// The length of the unsigned number that `text` starts with, whether or not it is well formed.
 pub(crate) fn literal_length(text: &str) -> usize {
-    let is_hexadecimal = hexadecimal(text).is_some();
-    let (radix, letters) = if is_hexadecimal { (16, ['p', 'P']) } else { (10, ['e', 'E']) };
-    let rest = text[2 * usize::from(is_hexadecimal)..]
-        .trim_start_matches(|c: char| c.is_digit(radix) || c == '.' || c == '_');
+    let (rest, radix, letters) = notation(text);
+    let rest = rest.trim_start_matches(|c: char| c.is_digit(radix.max(10)) || c == '.' || c == '_');
     let exponent = rest.strip_prefix(letters).map(|exponent| sign(exponent).1);
     let rest = match exponent.filter(|digits| digits.starts_with(|c: char| c.is_ascii_digit())) {
         Some(digits) => digits.trim_start_matches(|c: char| c.is_ascii_digit() || c == '_'),
@@ -71,8 +75,13 @@ pub(crate) fn literal_length(text: &str) -> usize {
     text.len() - rest.len()
 }
 
-fn hexadecimal(text: &str) -> Option<&str> {
-    text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))
+/// The text after the prefix of its radix, that radix, and the letters that start an exponent.
+fn notation(text: &str) -> (&str, u32, [char; 2]) {
+    match text.as_bytes() {
+        [b'0', b'x' | b'X', ..] => (&text[2..], 16, ['p', 'P']),
+        [b'0', b'b' | b'B', b'0'..=b'9' | b'.', ..] => (&text[2..], 2, ['p', 'P']),
+        _ => (text, 10, ['e', 'E']),
+    }
 }
 
 /// `±digits * 2^twos * 5^fives`.
@@ -86,11 +95,10 @@ struct Literal {
 impl Literal {
     fn read(text: &str) -> Result<Self, Cause> {
         let (negative, text) = sign(text);
-        let (text, radix, letters) = match hexadecimal(text) {
-            Some(rest) => (rest, 16, ['p', 'P']),
-            None => (text, 10, ['e', 'E']),
-        };
-        let (mantissa, exponent) = text.split_once(letters).unwrap_or((text, "0"));
+        let (text, radix, letters) = notation(text);
+        let end = memchr::memchr2(letters[0] as u8, letters[1] as u8, text.as_bytes());
+        let (mantissa, exponent) =
+            (&text[..end.unwrap_or(text.len())], end.map(|end| &text[end + 1..]));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         let mut digits = Vec::with_capacity(mantissa.len());
         append_digits(&mut digits, whole, radix)?;
@@ -101,19 +109,44 @@ impl Literal {
         }
         let end = digits.iter().rposition(|&digit| digit != b'0').map_or(0, |last| last + 1);
         let start = digits[..end].iter().position(|&digit| digit != b'0').unwrap_or(end);
-        let (exponent, places) = (read_exponent(exponent)?, before_point as i64 - end as i64);
+        let (exponent, places) =
+            (exponent.map_or(Ok(0), read_exponent)?, before_point as i64 - end as i64);
         let digits = &digits[start..end];
-        if radix == 16 {
-            let limbs: Vec<_> = digits.rchunks(16).map(|digits| parse_limb(digits, 16)).collect();
-            let twos = exponent + 4 * places;
+        if radix != 10 {
+            let (bits, limb) = (radix.ilog2(), |digits| parse_limb(digits, radix.into()));
+            let limbs: Vec<_> = digits.rchunks(64 / bits as usize).map(limb).collect();
+            let twos = exponent + i64::from(bits) * places;
             return Ok(Self { negative, digits: Nat::from_limbs(limbs), twos, fives: 0 });
         }
         let digits = match digits.len() {
-            ..20 => parse_limb(digits, 10).into(),
+            ..=MAX_HORNER_DIGITS => by_horner(digits),
             _ => single_thread().from_decimal(digits),
         };
         Ok(Self { negative, digits, twos: exponent + places, fives: exponent + places })
     }
+}
+
+/// The value of eight decimal digits. Each step joins neighbouring lanes of a word.
+#[inline]
+fn parse_eight(digits: [u8; 8]) -> u64 {
+    let ones = u64::from_le_bytes(digits) & 0x0f0f_0f0f_0f0f_0f0f;
+    let twos = (10 * ones + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (100 * twos + (twos >> 16)) & 0x0000_ffff_0000_ffff;
+    (10_000 * fours + (fours >> 32)) & 0xffff_ffff
+}
+
+/// The value of decimal digits, sixteen at a time.
+fn by_horner(digits: &[u8]) -> Nat {
+    let (first, runs) = digits.as_rchunks::<16>();
+    let mut n = Vec::with_capacity(runs.len() + 1);
+    n.push(parse_limb(first, 10));
+    for run in runs {
+        let word =
+            run.as_chunks().0.iter().fold(0, |high, &low| 100_000_000 * high + parse_eight(low));
+        let carry = limbs::mul_limb(&mut n, 10u64.pow(16), word);
+        n.extend((carry != 0).then_some(carry));
+    }
+    Nat::from_limbs(n)
 }
 
 /// The value of digits that fit a limb.
@@ -133,7 +166,12 @@ fn sign(text: &str) -> (bool, &str) {
 /// Appends a run of digits, in which an underscore may stand between two.
 fn append_digits(digits: &mut Vec<u8>, text: &str, radix: u32) -> Result<(), Cause> {
     for group in text.split('_').filter(|_| !text.is_empty()) {
-        if group.is_empty() || !group.bytes().all(|c| char::from(c).is_digit(radix)) {
+        let are_digits = match radix {
+            // Without an early end, this is vectorised.
+            10 => group.bytes().fold(true, |all, c| all & c.is_ascii_digit()),
+            _ => group.bytes().all(|c| char::from(c).is_digit(radix)),
+        };
+        if group.is_empty() || !are_digits {
             return Err(NO_NUMBER);
         }
         digits.extend_from_slice(group.as_bytes());
