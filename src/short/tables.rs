@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The longest numbers of the classes.
 pub(super) const CLASS_LIMBS: [usize; 5] = [5, 18, EAGER_LIMBS, MEDIUM_LIMBS, MAX_LIMBS];
-/// Up to this length, tables serve after a few calls at most.
+/// Up to this length, tables serve after some hundred calls at most.
 pub(crate) const EAGER_LIMBS: usize = 96;
 pub(crate) const MEDIUM_LIMBS: usize = 288;
 pub(crate) const MAX_LIMBS: usize = 1600;
@@ -197,7 +197,7 @@ pub(super) fn constant(constant: Constant, len: usize, engine: LazyEngine<'_>) -
 pub(super) fn pays(table: Table, len: usize, calls: usize) -> bool {
     let enough = match len {
         ..=STACK_LIMBS => return true,
-        _ if len <= EAGER_LIMBS => 8 * EAGER_LIMBS,
+        _ if len <= EAGER_LIMBS => 64 * EAGER_LIMBS,
         _ if len <= MEDIUM_LIMBS => 64 * MEDIUM_LIMBS,
         _ if len <= MAX_LIMBS => 256 * MAX_LIMBS,
         _ => return false,
