@@ -77,11 +77,11 @@ def build_ramalog() -> None:
     _cargo(ROOT)
 
 
-def build_short(program: Path) -> None:
-    """Builds the program that compares short calls."""
+def build_short() -> None:
+    """Builds RAMALOG, the C library and the Rust side of the race of every function."""
+    _cargo(ROOT)
+    _cargo(ROOT / "crates" / "capi")
     _cargo(BENCH / "short")
-    ours = [f"-I{ROOT}/crates/capi/include", f"{TARGET}/release/libshort_bench.a"]
-    compile_with_flint(BENCH / "short" / "compare.c", program, *ours)
 
 
 def build_all() -> None:

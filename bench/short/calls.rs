@@ -1,112 +1,92 @@
-//! Loops over ramalog's Rust calls for `compare.c`, in one library with the C interface.
+//! usage: short-calls [SYMBOL BITS < LINES]
+//!
+//! The Rust side of the race. Alone it lists the symbols with their arities. Else a line holds the arguments of
+//! SYMBOL, or an expression for `calc`. It prints each value times `2^BITS`, rounded, in hexadecimal; then the
+//! seconds of a warm plain call, of one on a context, and of that with the conversion to fixed point.
 
-#[path = "../../crates/capi/src/lib.rs"]
-pub mod capi;
-
-use ramalog::{Argument, Bits, Context, Enclosure, Float, FloatFunction, Kernel, Round};
+use ramalog::{Argument, Bits, Context, Enclosure, Expr, Result};
 use std::hint::black_box;
+use std::time::{Duration, Instant};
 
-const FUNCTIONS: [FloatFunction; 4] =
-    [FloatFunction::Log, FloatFunction::Exp, FloatFunction::Sin, FloatFunction::Atan];
+const TIMED: Duration = Duration::from_millis(4);
 
-/// Calls of one function at one precision.
-pub struct Calls {
-    function: FloatFunction,
+/// The least seconds of one call, over passes through all `lines`.
+fn seconds<T>(lines: &[Vec<Argument>], call: impl Fn(&[Argument]) -> T) -> f64 {
+    let (begin, mut best) = (Instant::now(), Duration::MAX);
+    while begin.elapsed() < TIMED {
+        let start = Instant::now();
+        lines.iter().for_each(|line| drop(black_box(call(line))));
+        best = best.min(start.elapsed());
+    }
+    best.as_secs_f64() / lines.len() as f64
+}
+
+fn race(
+    lines: &[Vec<Argument>],
     bits: u64,
-    /// None for the plain calls.
-    context: Option<Context>,
-    floats: Vec<(Vec<u64>, i64)>,
-    arguments: Vec<Argument>,
-    out: Vec<u64>,
+    plain: impl Fn(&[Argument]) -> Result<Enclosure>,
+    method: impl Fn(&Context, &[Argument]) -> Result<Enclosure>,
+) -> Result<()> {
+    let context = &Context::new().with_threads(1)?;
+    let fixed = |line: &[Argument]| method(context, line)?.to_fixed_point(bits);
+    // Enough calls to start the tables of this length.
+    let warm = match bits {
+        ..18_000 => 300,
+        18_000..102_000 => 27_000_000 / bits as usize,
+        _ => 0,
+    };
+    lines.iter().cycle().take(warm).try_for_each(|line| method(context, line).map(drop))?;
+    for line in lines {
+        let value = fixed(line)?;
+        assert_eq!(plain(line)?.to_fixed_point(bits)?, value);
+        let digits: String = value.limbs.iter().rev().map(|limb| format!("{limb:016x}")).collect();
+        println!("{}{:0>1}", if value.negative { "-" } else { "" }, digits.trim_start_matches('0'));
+    }
+    println!("{}", seconds(lines, plain));
+    println!("{}", seconds(lines, |line| method(context, line)));
+    println!("{}", seconds(lines, fixed));
+    Ok(())
 }
 
-impl Calls {
-    #[inline(always)]
-    fn released(&self, x: &Argument) -> Enclosure {
-        let bits = Bits(self.bits);
-        let value = match (&self.context, self.function) {
-            (None, FloatFunction::Log) => ramalog::log(x, bits),
-            (None, FloatFunction::Exp) => ramalog::exp(x, bits),
-            (None, FloatFunction::Sin) => ramalog::sin(x, bits),
-            (None, _) => ramalog::atan(x, bits),
-            (Some(context), FloatFunction::Log) => context.log(x, bits),
-            (Some(context), FloatFunction::Exp) => context.exp(x, bits),
-            (Some(context), FloatFunction::Sin) => context.sin(x, bits),
-            (Some(context), _) => context.atan(x, bits),
-        };
-        value.expect("the argument is valid")
-    }
-
-    #[inline(always)]
-    fn borrowed(&mut self, index: usize) -> Float<'_> {
-        let x = Float::new(false, &self.floats[index].0, self.floats[index].1);
-        let (function, bits, out) = (self.function, self.bits, &mut self.out);
-        let value = match &self.context {
-            None => ramalog::round_into(function, x, bits, Round::Nearest, out),
-            Some(context) => context.round_into(function, x, bits, Round::Nearest, out),
-        };
-        value.expect("the argument is valid").0
+/// A binary number keeps no text, like one that comes from another library.
+fn argument(word: &str) -> Result<Argument> {
+    match word.trim_start_matches('-').starts_with("0x") {
+        true => word.parse::<Expr>().map(Argument::from),
+        false => word.parse(),
     }
 }
 
-/// Calls without arguments yet, on the fastest kernel (0), AVX2 (1) or the portable one (2).
-#[unsafe(no_mangle)]
-pub extern "C" fn calls_new(function: usize, bits: u64, kernel: usize) -> Box<Calls> {
-    let context = [None, Some(Kernel::Avx2), Some(Kernel::Portable)][kernel]
-        .map(|kernel| Context::new().with_threads(1)?.with_kernel(kernel))
-        .transpose()
-        .expect("the processor has the kernel");
-    let (function, out) = (FUNCTIONS[function], vec![0; bits.div_ceil(64) as usize]);
-    Box::new(Calls { function, bits, context, floats: Vec::new(), arguments: Vec::new(), out })
-}
-
-#[unsafe(no_mangle)]
-pub extern "C" fn calls_free(_: Box<Calls>) {}
-
-/// # Safety
-/// There are as many `limbs` as the precision fills.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn calls_add(calls: &mut Calls, limbs: *const u64, exponent: i64) {
-    // SAFETY: by the contract above.
-    let limbs = unsafe { std::slice::from_raw_parts(limbs, calls.out.len()) }.to_vec();
-    let argument = Argument::from_limbs(false, limbs.clone(), vec![1], exponent);
-    calls.arguments.push(argument.expect("the exponent is small"));
-    calls.floats.push((limbs, exponent));
-}
-
-#[unsafe(no_mangle)]
-pub extern "C" fn calls_run_released(calls: &mut Calls) {
-    calls.arguments.iter().for_each(|x| drop(black_box(calls.released(x))));
-}
-
-#[unsafe(no_mangle)]
-pub extern "C" fn calls_run_borrowed(calls: &mut Calls) {
-    (0..calls.floats.len()).for_each(|index| _ = black_box(calls.borrowed(index)));
-}
-
-/// Whether both calls round to this value at an argument.
-///
-/// # Safety
-/// As for [`calls_add`].
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn calls_give(
-    calls: &mut Calls,
-    index: usize,
-    negative: bool,
-    limbs: *const u64,
-    exponent: i64,
-) -> bool {
-    // SAFETY: by the contract above.
-    let limbs = unsafe { std::slice::from_raw_parts(limbs, calls.out.len()) };
-    // With this many places, a fixed-point number has the same limbs but for a shift.
-    let places = calls.bits as i64 - exponent - 64 * limbs.len() as i64;
-    let released = calls.released(&calls.arguments[index]).to_fixed_point(places as u64);
-    let released = released.expect("the value is not a tie");
-    let shifted = released.limbs.iter().scan(0, |below, &limb| {
-        let pair = u128::from(limb) << 64 | u128::from(std::mem::replace(below, limb));
-        Some((pair << (calls.bits.wrapping_neg() % 64) >> 64) as u64)
-    });
-    released.negative == negative
-        && shifted.eq(limbs.iter().copied())
-        && calls.borrowed(index) == Float::new(negative, limbs, exponent)
+fn main() -> Result<()> {
+    let [name, bits] = &std::env::args().skip(1).collect::<Vec<_>>()[..] else {
+        ramalog::symbols().for_each(|it| println!("{} {}", it.name(), it.arity()));
+        return Ok(());
+    };
+    let bits = bits.parse().expect("BITS is a number");
+    let read = |line: std::io::Result<String>| {
+        let line = line.expect("the input is text");
+        let words = line.split(|c| c == ' ' && name != "calc");
+        words.filter(|word| !word.is_empty()).map(argument).collect()
+    };
+    let lines: Vec<Vec<Argument>> = std::io::stdin().lines().map(read).collect::<Result<_>>()?;
+    // A function's name in Rust starts with that of its symbol.
+    macro_rules! calls {
+        ($($arity:literal $operands:tt: $($function:ident)*;)*) => {$($(
+            let own = stringify!($function);
+            if lines[0].len() == $arity && (own.split('_').next() == Some(name) || (own, &**name) == ("modulo", "mod")) {
+                return calls!(@ $function $operands);
+            }
+        )*)*};
+        (@ $function:ident [$($i:literal)*]) => {
+            race(&lines, bits, |_x| ramalog::$function($(&_x[$i],)* Bits(bits)), |it, _x| it.$function($(&_x[$i],)* Bits(bits)))
+        };
+    }
+    calls! {
+        0 []: pi e phi zeta3 catalan euler lemniscate;
+        1 [0]: calc log log2 log10 log1p exp expm1 sqrt cbrt abs floor ceil gamma factorial harmonic;
+        1 [0]: erf erfc zeta lambertw;
+        1 [0]: sin cos tan sec csc cot asin acos atan asec acsc acot;
+        1 [0]: sinh cosh tanh sech csch coth asinh acosh atanh asech acsch acoth;
+        2 [0 1]: log_base root pow atan2 agm modulo binomial poch harmonic_of_order lambertw_branch;
+    }
+    panic!("add {name} to the calls of calls.rs")
 }
