@@ -46,8 +46,9 @@ pub struct Enclosure {
     call: Call,
     request: OnceLock<Arc<Request>>,
     index: u64,
-    /// A plain call that needed none leaves it to the first conversion.
-    context: OnceLock<Context>,
+    context: Option<Context>,
+    /// A plain call that needed no context leaves one to the first conversion that does.
+    own_context: OnceLock<Context>,
 }
 
 fn request_of(call: &Call, precision: Precision) -> Request {
@@ -66,19 +67,20 @@ impl Enclosure {
             call: Call::default(),
             request: shared.clone().into(),
             index,
-            context: context.clone().into(),
+            context: Some(context.clone()),
+            own_context: OnceLock::new(),
         };
         Ok(balls(request, context)?.into_iter().zip(0..).map(enclosure).collect())
     }
 
     /// Checks and computes one value, on a new context if none is given.
-    #[inline]
+    #[inline(never)]
     pub(super) fn one(call: Call, precision: Precision, context: Option<&Context>) -> Result<Self> {
         let Some(ball) = short::ball(&call, precision, context) else {
             return Self::planned(&call, precision, context);
         };
-        let context = context.cloned().map_or_else(OnceLock::new, OnceLock::from);
-        Ok(Self { ball, precision, call, request: OnceLock::new(), index: 0, context })
+        let (context, own_context) = (context.cloned(), OnceLock::new());
+        Ok(Self { ball, precision, call, request: OnceLock::new(), index: 0, context, own_context })
     }
 
     fn planned(call: &Call, precision: Precision, context: Option<&Context>) -> Result<Self> {
@@ -92,7 +94,7 @@ impl Enclosure {
     }
 
     pub(super) fn context(&self) -> &Context {
-        self.context.get_or_init(Context::new)
+        self.context.as_ref().unwrap_or_else(|| self.own_context.get_or_init(Context::new))
     }
 
     pub(super) fn refiner(&self) -> Refiner<'_, '_> {
@@ -114,7 +116,7 @@ impl Enclosure {
         let _guard = FloatGuard::new();
         let style = Style { precision: self.precision, round, radix: Radix::Decimal };
         if let Some(text) = self.ball.interval().and_then(|it| style.short_text(it)) {
-            return self.context.get().map_or(Ok(()), Context::proceed).map(|()| text);
+            return self.context.as_ref().map_or(Ok(()), Context::proceed).map(|()| text);
         }
         let rounded = self.rounded(round, Radix::Decimal, 1.0)?;
         let mut text =

@@ -67,6 +67,11 @@ impl Ball {
         Self { negative, mantissa, exponent, radius: Mag::ZERO }
     }
 
+    #[inline]
+    pub(crate) fn new(negative: bool, mantissa: Nat, exponent: i64, radius: Mag) -> Self {
+        Self { negative, mantissa, exponent, radius }
+    }
+
     /// A number cut to `bits` bits without a copy of the rest.
     pub(crate) fn leading(n: &Nat, bits: u64) -> Self {
         let dropped = n.bit_len().saturating_sub(bits);

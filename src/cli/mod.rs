@@ -7,7 +7,6 @@ mod commands;
 mod examples;
 mod formula;
 mod hints;
-mod input;
 mod interrupts;
 mod list;
 mod memory;

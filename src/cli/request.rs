@@ -2,20 +2,20 @@
 
 mod batch;
 mod identity;
+mod input;
 
 pub use batch::{Batch, Label};
 pub use identity::Identity;
 
-use super::input::Arguments;
 use super::list::List;
 use super::named::Named;
 use super::options::{Expressions, Options, Request};
 use super::output::failure;
 use super::{about, hints, memory, refusal};
 use batch::Call;
+use input::Lists;
 use ramalog::{Argument, Context, Expr, Function, Job, Result};
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The jobs of a command, in order: one, unless a list is long or an option is repeated.
 pub struct Jobs<'a> {
@@ -175,18 +175,18 @@ impl List {
             }
             return Jobs::all([Ok(batch)]);
         }
-        // A base is checked once for a batch, and is needed here only if it makes the values complex.
-        let base = call.base.clone().filter(|x| ramalog::Expr::from(x.clone()).is_complex());
-        let (check, has_complex) = (Call { base, ..call }, AtomicBool::new(false));
-        let arguments = Arguments::read(&self.input, options.max_memory, context, |text| {
-            identity.add(text);
-            let argument = text.parse()?;
-            let batch = check.at(std::slice::from_ref(&argument))?;
-            has_complex.fetch_or(batch.has_complex(), Relaxed);
-            batch.job.check(context).map(|()| argument)
-        })?;
-        let jobs = Jobs::new(arguments.count, arguments.batches()?.map(move |it| call.at(&it?)))?;
-        Ok(Jobs { has_complex: has_complex.into_inner(), ..jobs })
+        // Only a checkpoint asks what a job is, and hashing takes a tenth of the time of a short value.
+        let note = |texts: &[&str]| {
+            texts.iter().filter(|_| options.checkpoint.is_some()).for_each(|it| identity.add(it));
+        };
+        // A bad base is no fault of a line.
+        call.base
+            .iter()
+            .filter(|it| !options.complex && !it.is_complex())
+            .try_for_each(|base| Job::call("log", [1])?.base(base).map(drop))?;
+        let lists = Lists::read(&self.input, options.max_memory, context, |it| call.at(it), note)?;
+        let (count, has_complex) = (lists.count, lists.has_complex);
+        Ok(Jobs { has_complex, ..Jobs::new(count, lists.batches(move |it| call.at(it))?)? })
     }
 }
 

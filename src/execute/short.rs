@@ -13,12 +13,13 @@ use crate::ball::Ball;
 use crate::context::Context;
 use crate::error::Result;
 use crate::functions::{Reals, handed_over};
-use crate::graph::{Graph, Id, Primitive};
+use crate::graph::{Graph, Id, ONE, Primitive};
 use crate::number::{Decimal, Exact};
+use crate::program::Operation;
 use crate::short::{
     EAGER_LIMBS, Float, FloatFunction, Interval, LazyEngine, MAX_LIMBS, MAX_TOP, Number, limbs_for,
 };
-use space::{Key, Source, Space, Value};
+use space::{Key, Source, Space};
 use std::cmp::Ordering;
 use std::sync::Arc;
 
@@ -53,13 +54,12 @@ impl<'a> Short<'a> {
     }
 
     /// The same for one of `calls` values, perhaps without a context.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn for_calls(bits: u64, calls: usize, context: Option<&'a Context>) -> Self {
         let is_in_place = limbs_for(bits) <= MAX_LIMBS;
         let len = if is_in_place { limbs_for(bits) } else { 2 };
         let (mut space, bits) = (Space::take(len), bits.max(64 * len as u64 - 14));
-        let (number, one) = (is_in_place.then_some(Number::ONE), Decimal::integer(false, 1));
-        space.values.push(Value { number, source: Source::Decimal(one), ball: None });
+        space.values.push(is_in_place.then_some(Number::ONE));
         Self { space: Some(space), bits, is_in_place, is_bounded: true, calls, context }
     }
 
@@ -92,15 +92,22 @@ impl<'a> Short<'a> {
             return Err(handed_over());
         }
         let number = self.is_in_place.then(|| self.space().ball(&ball)).flatten();
-        Ok(self.push(Value { number, source: Source::Computed, ball: Some(Arc::new(ball)) }))
+        let id = self.push(number);
+        self.space().details_mut(id).ball = Some(Arc::new(ball));
+        Ok(id)
     }
 
-    /// Shows `x` to `read`. Only an exact value has no error.
-    #[inline]
-    pub(crate) fn read<T>(&mut self, x: Id, read: impl FnOnce(Interval<'_>) -> T) -> T {
-        match self.number(x) {
-            Some(number) => read(self.space().numbers.interval(number)),
-            None => self.ball(x).as_interval(0, self.bits + 64, read),
+    /// Shows `x` to `read`. Only an exact value has no error, and zero has no limbs.
+    #[inline(always)]
+    pub(crate) fn read<T>(&self, x: Id, read: impl FnOnce(Interval<'_>) -> T) -> T {
+        if let Some(number) = self.number(x) {
+            return read(self.known().numbers.interval(number));
+        }
+        match self.held_ball(x).unwrap_or_else(|| self.literal_ball(x).into()) {
+            zero if zero.upper().is_zero() => {
+                read(Interval { middle: Float::new(false, &[], 0), error: 0 })
+            }
+            ball => ball.as_interval(0, self.bits + 64, read),
         }
     }
 
@@ -116,13 +123,13 @@ impl<'a> Short<'a> {
     }
 
     #[inline(always)]
-    fn value(&self, x: Id) -> &Value {
-        &self.space.as_ref().expect("only the drop takes it").values[x]
+    fn known(&self) -> &Space {
+        self.space.as_ref().expect("only the drop takes it")
     }
 
     #[inline(always)]
     fn number(&self, x: Id) -> Option<Number> {
-        self.value(x).number
+        self.known().values[x]
     }
 
     #[inline(always)]
@@ -131,25 +138,39 @@ impl<'a> Short<'a> {
     }
 
     #[inline(always)]
-    fn push(&mut self, value: Value) -> Id {
+    fn push(&mut self, number: Option<Number>) -> Id {
         let values = &mut self.space().values;
-        values.push(value);
+        values.push(number);
         values.len() - 1
     }
 
     #[inline(always)]
     fn computed(&mut self, number: Number) -> Id {
-        self.push(Value { number: Some(number), source: Source::Computed, ball: None })
+        self.push(Some(number))
+    }
+
+    #[inline(always)]
+    fn given(&mut self, number: Option<Number>, source: Source) -> Id {
+        let id = self.push(number);
+        self.space().details_mut(id).source = source;
+        id
+    }
+
+    fn held_ball(&self, x: Id) -> Option<Arc<Ball>> {
+        self.known().details.get(x)?.ball.clone()
+    }
+
+    fn literal_ball(&self, x: Id) -> Ball {
+        self.engine().with(|it| self.rational(x).expect("it is a literal").ball(self.bits, it))
     }
 
     fn ball(&mut self, x: Id) -> Arc<Ball> {
-        let (value, engine, bits) = (self.value(x).clone(), self.engine(), self.bits);
-        let ball = match (value.ball, value.number, self.rational(x)) {
-            (Some(ball), ..) => return ball,
-            (_, Some(number), _) => self.space().numbers.interval(number).into(),
-            (.., exact) => engine.with(|it| exact.expect("it is a literal").ball(bits, it)),
+        let ball = match (self.held_ball(x), self.number(x)) {
+            (Some(ball), _) => return ball,
+            (_, Some(number)) => self.space().numbers.interval(number).into(),
+            _ => self.literal_ball(x),
         };
-        self.space().values[x].ball.insert(Arc::new(ball)).clone()
+        self.space().details_mut(x).ball.insert(Arc::new(ball)).clone()
     }
 
     /// `x * weight`, for a weight that is not zero.
@@ -181,7 +202,10 @@ impl<'a> Short<'a> {
                 None if self.ball(x).upper().is_zero() => continue,
                 None => return None,
             };
-            sum = Some(sum.map_or(Some(term), |sum| self.space().numbers.add(sum, term))?);
+            sum = Some(match sum {
+                Some(sum) => self.space().numbers.add(sum, term)?,
+                None => term,
+            });
         }
         self.part(sum?, divisor)
     }
@@ -201,22 +225,32 @@ impl<'a> Short<'a> {
                 return self.space().numbers.kernel(FloatFunction::Exp, exponent, calls, engine);
             }
         };
-        (0..n.ilog2()).rev().try_fold(base, |power, bit| {
-            let square = numbers.mul(power, power, engine)?;
-            if n >> bit & 1 == 1 { numbers.mul(square, base, engine) } else { Some(square) }
-        })
+        let mut power = base;
+        for bit in (0..n.ilog2()).rev() {
+            power = numbers.mul(power, power, engine)?;
+            if n >> bit & 1 == 1 {
+                power = numbers.mul(power, base, engine)?;
+            }
+        }
+        Some(power)
     }
 
     #[inline(always)]
     fn product_in_place(&mut self, factors: &[(Id, i64)], order: u64) -> Option<Number> {
-        let (engine, mut sides) = (self.engine(), [None; 2]);
-        for &(x, n) in factors.iter().filter(|it| it.1 != 0) {
-            let power = self.power_in_place(self.number(x)?, n.unsigned_abs(), order)?;
-            let (numbers, side) = (&mut self.space().numbers, &mut sides[usize::from(n < 0)]);
-            *side = Some(side.map_or(Some(power), |it| numbers.mul(it, power, engine))?);
+        let (engine, mut above, mut below) = (self.engine(), None, None);
+        for &(x, n) in factors {
+            let power = match n {
+                0 => continue,
+                _ => self.power_in_place(self.number(x)?, n.unsigned_abs(), order)?,
+            };
+            let product = match if n < 0 { below } else { above } {
+                Some(side) => self.space().numbers.mul(side, power, engine)?,
+                None => power,
+            };
+            if n < 0 { below = Some(product) } else { above = Some(product) }
         }
-        let above = sides[0].or(self.is_in_place.then_some(Number::ONE))?;
-        sides[1].map_or(Some(above), |below| self.space().numbers.div(above, below, engine))
+        let above = above.or(self.number(ONE))?;
+        below.map_or(Some(above), |below| self.space().numbers.div(above, below, engine))
     }
 
     /// Whether `x` is a rational so short that a series of its own beats a long kernel.
@@ -237,13 +271,13 @@ impl Reals for Short<'_> {
         if number.is_none() && self.is_bounded && x.magnitude().abs() > MAX_TOP {
             return Err(handed_over());
         }
-        Ok(self.push(Value { number, source: Source::Exact(x), ball: None }))
+        Ok(self.given(number, Source::Exact(x)))
     }
 
     #[inline]
     fn decimal(&mut self, x: Decimal) -> Result<Id> {
         let number = self.is_in_place.then(|| self.space().decimal(x)).flatten();
-        Ok(self.push(Value { number, source: Source::Decimal(x), ball: None }))
+        Ok(self.given(number, Source::Decimal(x)))
     }
 
     fn weighted_sum(&mut self, terms: &[(i64, Id)], divisor: u64) -> Result<Id> {
@@ -265,6 +299,10 @@ impl Reals for Short<'_> {
 
     fn call(&mut self, function: &'static dyn Primitive, operands: &[Id]) -> Result<Id> {
         self.call_on_balls(function, operands)
+    }
+
+    fn step(&mut self, operation: Operation, operands: &[Id]) -> Result<Id> {
+        self.step_on_balls(operation, operands)
     }
 
     #[inline]
@@ -290,7 +328,7 @@ impl Reals for Short<'_> {
     }
 
     fn rational(&self, x: Id) -> Option<Arc<Exact>> {
-        match &self.value(x).source {
+        match &self.known().details.get(x)?.source {
             Source::Computed => None,
             Source::Decimal(x) => Some(Arc::new((*x).into())),
             Source::Exact(x) => Some(x.clone()),
@@ -298,7 +336,7 @@ impl Reals for Short<'_> {
     }
 
     fn as_decimal(&self, x: Id) -> Option<Decimal> {
-        if let Source::Decimal(x) = self.value(x).source { Some(x) } else { None }
+        if let Source::Decimal(x) = self.known().details.get(x)?.source { Some(x) } else { None }
     }
 
     fn rough(&mut self, x: Id) -> Result<Arc<Ball>> {
@@ -317,11 +355,12 @@ impl Reals for Short<'_> {
     }
 
     fn midpoint_is_negative(&mut self, x: Id) -> Result<bool> {
-        Ok(self.number(x).map_or_else(|| self.ball(x).is_negative(), |it| it.negative))
+        Ok(self.number(x).map_or_else(|| self.ball(x).is_negative(), |it| it.negative()))
     }
 
     fn sign(&mut self, x: Id) -> Result<Option<Ordering>> {
-        let sign = |it: Number| Some(if it.negative { Ordering::Less } else { Ordering::Greater });
+        let sign =
+            |it: Number| Some(if it.negative() { Ordering::Less } else { Ordering::Greater });
         Ok(self.number(x).map_or_else(|| self.ball(x).sign(), sign))
     }
 

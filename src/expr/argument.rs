@@ -74,9 +74,27 @@ impl Argument {
     ///
     /// Parsing has no [`Context`](crate::Context), so ask this first if a text may be too long for a limit.
     pub fn bytes_for(text: &str) -> u64 {
-        let is_sign = |byte: &u8| b"+-*/^!(,".contains(byte) || !byte.is_ascii();
-        let signs = text.bytes().filter(is_sign).count() as u64;
+        let is_sign = |byte: u8| {
+            b"+-*/%^!([,".iter().fold(!byte.is_ascii(), |found, &sign| found | (byte == sign))
+        };
+        // A count that fits a byte is vectorised.
+        let count = |run: &[u8]| run.iter().map(|&byte| u8::from(is_sign(byte))).sum::<u8>();
+        let signs: u64 = text.as_bytes().chunks(128).map(|run| u64::from(count(run))).sum();
         BYTES_PER_CHARACTER * text.len() as u64 + BYTES_PER_PART * signs
+    }
+
+    /// Whether its value is complex, as [`Expr::is_complex`] tells.
+    pub fn is_complex(&self) -> bool {
+        matches!(&self.form, Form::Expression(x) if x.is_complex())
+    }
+
+    /// The complex value of which this is the real part and `next` the imaginary one, if there is one.
+    pub(crate) fn pair_with(&self, next: &Self) -> Option<&Expr> {
+        let (Form::Expression(x), Form::Expression(y)) = (&self.form, &next.form) else {
+            return None;
+        };
+        let ((z, false), (other, true)) = x.as_part().zip(y.as_part())? else { return None };
+        Arc::ptr_eq(&z.0, &other.0).then_some(z)
     }
 
     pub(crate) fn exact(x: Exact) -> Self {

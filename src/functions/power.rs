@@ -7,6 +7,7 @@ use super::symbol::make_symbols;
 use crate::ball::MAX_ROOT_ORDER;
 use crate::error::{Error, Result};
 use crate::graph::{Call, Id, Operand, Primitive, Role};
+use crate::number::Exact;
 use crate::program::{Input, Operation, Program};
 use ramalog_arith::Engine;
 use std::cmp::Ordering;
@@ -103,6 +104,13 @@ fn exp_of_recognised(on: &mut dyn Reals, x: Id) -> Result<Id> {
 
 pub(crate) fn abs(on: &mut dyn Reals, x: Id) -> Result<Id> {
     match on.sign(x)? {
+        // The short executor knows a value exactly only if it is a literal.
+        Some(Ordering::Less)
+            if on.graph().is_none()
+                && let Some(x) = on.rational(x) =>
+        {
+            on.literal(Exact { negative: false, ..Exact::clone(&x) }.into())
+        }
         Some(sign) => on.scale(x, sign as i64, 1),
         None => on.call(&Abs, &[x]),
     }

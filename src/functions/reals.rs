@@ -8,6 +8,7 @@ use crate::ball::{Ball, MAX_ROOT_ORDER};
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Id, Need, Primitive, exponent_parts};
 use crate::number::{Decimal, Exact, single_thread};
+use crate::program::Operation;
 use crate::short::FloatFunction;
 use dashu_ratio::RBig;
 use std::cmp::Ordering;
@@ -30,6 +31,11 @@ pub(crate) trait Reals {
     /// The sign, if it is easily proven.
     fn sign(&mut self, x: Id) -> Result<Option<Ordering>>;
     fn require(&mut self, x: Id, allowed: fn(Ordering) -> bool, cause: &str) -> Result<Ordering>;
+
+    /// The result of a series or a loop, if this is the short executor and that is little work.
+    fn step(&mut self, _operation: Operation, _operands: &[Id]) -> Result<Id> {
+        Err(handed_over())
+    }
 
     // The short executor has quicker ways for these.
 

@@ -13,6 +13,16 @@ use std::ops::Range;
 /// The most values of a list that are planned together.
 const MAX_CHUNK: u64 = 1 << 14;
 
+impl Request {
+    /// One request for the values of some lists, with the settings of the first.
+    pub(crate) fn joined<'a>(mut parts: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let lists: Vec<_> = parts.clone().map(Self::listed).collect();
+        let has_unchecked = parts.clone().any(|part| part.has_unchecked);
+        let first = parts.next().expect("there is a part").clone();
+        Self { items: Items::List(lists.concat().into()), has_unchecked, ..first }
+    }
+}
+
 /// Plans the values run by run. A list's runs are halved until their bookkeeping and their exact
 /// numbers take at most half of the memory, and long exact numbers leave room for the output in `form`.
 pub(super) fn planned<'a>(

@@ -2,7 +2,7 @@
 
 use super::request::{Check, GUARD_BITS, Items, Request};
 pub(crate) use super::value::Call;
-use super::value::MAX_SHORT_BYTES;
+use super::value::{MAX_SHORT_BYTES, Value};
 use crate::ball::Ball;
 use crate::context::{Context, Event};
 use crate::error::Result;
@@ -10,7 +10,7 @@ use crate::execute::Short;
 use crate::expr::Argument;
 use crate::functions::Reals;
 use crate::graph::Id;
-use crate::number::Exact;
+use crate::number::{Exact, Near};
 use crate::rounding::{Accuracy, Precision, Radix, Rounded};
 use crate::short::{FloatFunction, Interval, MAX_LIMBS, MEDIUM_LIMBS};
 use ramalog_arith::{FloatGuard, limbs};
@@ -45,6 +45,13 @@ fn allows(context: &Context) -> bool {
     context.checkpoint().is_none() && context.proceed().is_ok()
 }
 
+/// Gives a value exactly, if it is a literal.
+type Exactly<'a> = &'a dyn Fn() -> Option<Near>;
+
+/// Makes a result of a value, if its interval decides one.
+trait Read<T>: FnMut(Interval<'_>, Exactly<'_>) -> Option<T> {}
+impl<T, F: FnMut(Interval<'_>, Exactly<'_>) -> Option<T>> Read<T> for F {}
+
 /// Runs the short executor until its result has an accuracy.
 struct Tries<'a> {
     accuracy: Accuracy,
@@ -70,48 +77,97 @@ impl<'a> Tries<'a> {
     }
 
     /// Shows `read` the value that `define` gives, if its sign is known.
-    #[inline]
+    #[inline(always)]
     fn run<T>(
         &mut self,
         define: impl Fn(&mut Short<'_>) -> Option<Id>,
-        read: impl Fn(Interval<'_>) -> Option<T>,
+        read: impl Read<T>,
     ) -> Option<T> {
+        let [value] = self.run_all(|short| define(short).map(|id| [id]), read)?;
+        value
+    }
+
+    /// The same for values that are computed together.
+    #[inline(always)]
+    fn run_all<T, const N: usize>(
+        &mut self,
+        define: impl Fn(&mut Short<'_>) -> Option<[Id; N]>,
+        mut read: impl Read<T>,
+    ) -> Option<[Option<T>; N]> {
         let Self { accuracy, mut extra, max_bits, calls, context } = *self;
         // The value, or how many more bits it needs.
-        let judge = |interval @ Interval { middle, error }: Interval<'_>| {
+        let mut judge = |interval @ Interval { middle, error }: Interval<'_>,
+                         exact: Exactly<'_>| {
             let length = limbs::bit_len(middle.limbs);
             let needed = accuracy.relative(middle.exponent + length as i64);
             match error.checked_ilog2().map(|bad| length.saturating_sub(u64::from(bad) + 2)) {
                 // An exact power of two is a short ball, but may have many digits.
-                _ if length == 0 || needed > 2 * max_bits => Ok(None),
+                _ if needed > 2 * max_bits => Ok(None),
                 Some(0) => Ok(None),
                 Some(good) if good < needed => Err(needed - good),
-                _ => Ok(read(interval)),
+                _ => Ok(read(interval, exact)),
             }
         };
         for _ in 0..TRIES {
             let bits = Some(accuracy.bits + extra).filter(|&bits| bits <= max_bits + 32)?;
             let mut short = Short::for_calls(bits, calls, context);
-            let id = define(&mut short)?;
-            match short.read(id, judge) {
-                Ok(value) => return value,
-                Err(missing) => extra = short.bits() - accuracy.bits + missing + 4,
+            let (ids, mut values, mut missing) = (define(&mut short)?, [const { None }; N], 0);
+            for (id, value) in ids.into_iter().zip(&mut values) {
+                let exact = || short.rational(id).map(|x| Near::exactly(Exact::clone(&x)));
+                match short.read(id, |interval| judge(interval, &exact)) {
+                    Ok(found) => *value = found,
+                    Err(bits) => missing = bits.max(missing),
+                }
             }
+            if missing == 0 {
+                return Some(values);
+            }
+            extra = short.bits() - accuracy.bits + missing + 4;
             self.extra = if extra <= MAX_KEPT_BITS { extra } else { self.extra };
         }
         None
+    }
+
+    /// Gives `each` what `read` makes of each value, until it says to stop. The parts of a complex one are
+    /// computed together.
+    fn run_list<T>(
+        &mut self,
+        mut values: &[Value],
+        define: impl Fn(&Value, &mut Short<'_>) -> Option<Id>,
+        mut read: impl Read<T>,
+        mut each: impl FnMut(Option<T>) -> Option<()>,
+    ) -> Option<()> {
+        while let Some(value) = values.split_off_first() {
+            if let (Value::Whole(x), Some(Value::Whole(y))) = (value, values.first())
+                && let Some(z) = x.pair_with(y).filter(|_| x.bytes() <= MAX_SHORT_BYTES)
+            {
+                let parts = |short: &mut Short<'_>| z.value_on(short, true).ok()?.parts(short).ok();
+                self.run_all(parts, &mut read)
+                    .unwrap_or_default()
+                    .into_iter()
+                    .try_for_each(&mut each)?;
+                values = &values[1..];
+            } else {
+                each(self.run(|short| define(value, short), &mut read))?;
+            }
+        }
+        Some(())
     }
 }
 
 /// The same as a ball, unless the value may be a short binary fraction that is not known as one. That must be
 /// a point, which only a graph proves. Its interval has 24 equal bits above the error.
 #[inline]
-fn unless_hidden_point(interval @ Interval { middle, error }: Interval<'_>) -> Option<Ball> {
+fn unless_hidden_point(
+    interval @ Interval { middle, error }: Interval<'_>,
+    _: Exactly<'_>,
+) -> Option<Ball> {
     let guard = |bad: u32| limbs::word_at(middle.limbs, i64::from(bad) + 2).wrapping_add(1) << 40;
     error.checked_ilog2().is_none_or(|bad| guard(bad) >> 41 != 0).then(|| interval.into())
 }
 
 /// The ball of a call, with nearly the guard bits that a planned one has.
+#[inline(always)]
 pub(crate) fn ball(call: &Call, precision: Precision, context: Settings<'_>) -> Option<Ball> {
     let define = |short: &mut Short<'_>| {
         let (mut operands, mut count) = ([0; 2], 0);
@@ -134,8 +190,9 @@ pub(crate) fn ball(call: &Call, precision: Precision, context: Settings<'_>) -> 
     let kernel = call.symbol.and_then(|symbol| symbol.kernel);
     let is_irrational = !matches!(kernel, None | Some(FloatFunction::Log2 | FloatFunction::Log10))
         && call.arguments[0].as_ref().is_some_and(Argument::is_number);
-    let read =
-        |it: Interval<'_>| if is_irrational { Some(it.into()) } else { unless_hidden_point(it) };
+    let read = |it: Interval<'_>, exact: Exactly<'_>| {
+        if is_irrational { Some(it.into()) } else { unless_hidden_point(it, exact) }
+    };
     Tries::for_balls(precision, Radix::Decimal, 1, context)?.run(define, read)
 }
 
@@ -153,7 +210,27 @@ pub(super) fn balls(request: &Request, context: &Context) -> Option<Vec<Ball>> {
         Some(request.listed()).filter(|_| is_plain_list(request) && request.base.is_none())?;
     let mut tries =
         Tries::for_balls(request.precision, request.radix, values.len(), Some(context))?;
-    values.iter().map(|it| tries.run(|short| it.add_to_short(short), unless_hidden_point)).collect()
+    let mut balls = Vec::with_capacity(values.len());
+    let each = |ball: Option<Ball>| ball.map(|ball| balls.push(ball));
+    tries.run_list(values, Value::add_to_short, unless_hidden_point, each).map(|()| balls)
+}
+
+/// A value of a list. Plain digits lie in a text that it shares with others, so that they cost no allocation.
+enum Listed<'a> {
+    Plain { negative: bool, digits: Range<usize>, places: u64 },
+    Other(Box<Rounded<'a>>),
+}
+
+impl<'a> Listed<'a> {
+    #[inline]
+    fn rounded(self, text: &[u8], context: &'a Context) -> Rounded<'a> {
+        match self {
+            Self::Plain { negative, digits, places } => {
+                Rounded::of_decimal(negative, text[digits].into(), places, context)
+            }
+            Self::Other(rounded) => *rounded,
+        }
+    }
 }
 
 /// A list whose digits are short, at least in part.
@@ -200,24 +277,31 @@ impl<'a> ShortList<'a> {
         })
     }
 
-    /// The digits of some values, where the short executor decides them.
-    fn rounded(&self, indices: Range<usize>) -> Vec<Option<Rounded<'a>>> {
+    /// The digits of some values, where the short executor decides them, and the text that they share.
+    fn rounded(&self, indices: Range<usize>) -> (Vec<Option<Listed<'a>>>, Vec<u8>) {
         let Self { request, context, accuracy, max_bits, logarithm, .. } = *self;
         let (values, style) = (request.listed(), request.style());
         let mut tries =
             Tries { accuracy, extra: 4, max_bits, calls: values.len(), context: Some(&self.quiet) };
-        let rounded = |index: usize| {
-            let define = |short: &mut Short<'_>| match (logarithm, &values[index]) {
-                (None, value) => value.add_to_short(short),
-                (Some(kernel), value) => {
-                    let x = value.argument().filter(|x| x.bytes() <= MAX_SHORT_BYTES)?;
-                    x.add_to(short).ok().and_then(|x| short.by_kernel(kernel, x))
-                }
-            };
-            let rounded = tries.run(define, |interval| style.round_short(interval, context))?;
-            Some(request.named(index as u64, rounded))
+        let define = |value: &Value, short: &mut Short<'_>| {
+            let Some(kernel) = logarithm else { return value.add_to_short(short) };
+            let x = value.argument().filter(|x| x.bytes() <= MAX_SHORT_BYTES)?;
+            x.add_to(short).ok().and_then(|x| short.by_kernel(kernel, x))
         };
-        indices.map(rounded).collect()
+        let mut all = Vec::with_capacity(indices.len());
+        let mut text = Vec::with_capacity(indices.len() * (accuracy.bits as usize / 3 + 8) + 48);
+        let read = |it: Interval<'_>, exact: Exactly<'_>| {
+            let (start, negative) = (text.len(), it.middle.negative);
+            match style.plain_decimal(it, &mut text) {
+                Some(places) => Some(Listed::Plain { negative, digits: start..text.len(), places }),
+                None => style.round_short(it, exact, context).map(|it| Listed::Other(it.into())),
+            }
+        };
+        tries.run_list(&values[indices], define, read, |listed| {
+            all.push(listed);
+            Some(())
+        });
+        (all, text)
     }
 
     /// Hands the values to `each`, in order. `planned` does the same for a list of those that are left open.
@@ -242,12 +326,17 @@ impl<'a> ShortList<'a> {
                 context.engine().map(true, (end - start).div_ceil(part), compute)
             });
             context.check_faults()?;
-            let open = parts.iter().flatten().zip(&values[start..]).filter(|(it, _)| it.is_none());
-            let open: Vec<_> = open.map(|(_, value)| value.clone()).collect();
-            let mut ready = parts.into_iter().flatten();
+            let listed = parts.iter().flat_map(|part| &part.0).zip(&values[start..]);
+            let open: Vec<_> = listed.filter(|it| it.0.is_none()).map(|it| it.1.clone()).collect();
+            let (listed, texts): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
+            let mut ready = listed.into_iter().flatten().enumerate();
             // Each call passes the values up to the next gap, and that gap.
             let mut up_to_gap = |each: &mut dyn FnMut(Rounded<'_>) -> Result<()>| {
-                ready.by_ref().map_while(|rounded| rounded).try_for_each(each)
+                while let Some((offset, Some(listed))) = ready.next() {
+                    let rounded = listed.rounded(&texts[offset / part], context);
+                    each(request.named((start + offset) as u64, rounded))?;
+                }
+                Ok(())
             };
             if !open.is_empty() {
                 let rest = Request { items: Items::List(open.into()), ..request.clone() };

@@ -7,6 +7,7 @@ use super::precision::{Precision, Radix};
 use super::text::{Rounded, Style, ascii};
 use crate::ball::Ball;
 use crate::context::Context;
+use crate::number::Near;
 use crate::program::Memory;
 use crate::short::{Float, Interval};
 use ramalog_arith::limbs;
@@ -17,27 +18,33 @@ const MAX_PLACES: u64 = 4000;
 const LIMB_DIGITS: usize = 19;
 const HALF: u64 = 1 << 63;
 
-/// The eight decimal digits of `n < 10^8`. Each step divides the lanes of a word at once, by a reciprocal.
+/// The eight decimal digits of `n < 10^8`, the first in the low byte. Each step divides the lanes of a word at once, by a reciprocal.
 #[inline(always)]
-fn eight_digits(n: u64) -> [u8; 8] {
+fn eight_digits(n: u64) -> u64 {
     let fours = (n / 10_000) | ((n % 10_000) << 32);
     let hundreds = ((fours * 10_486) >> 20) & 0x7f_0000_007f;
     let twos = hundreds | ((fours - 100 * hundreds) << 16);
     let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
-    (tens | ((twos - 10 * tens) << 8) | 0x3030_3030_3030_3030).to_le_bytes()
+    tens | ((twos - 10 * tens) << 8) | 0x3030_3030_3030_3030
 }
 
 /// Appends the last `count <= 20` decimal digits of `n`.
 #[inline(always)]
 fn push_word(n: u64, count: usize, digits: &mut Vec<u8>) {
     const EIGHT: u64 = 100_000_000;
-    let all = [n / (EIGHT * EIGHT), n / EIGHT % EIGHT, n % EIGHT].map(eight_digits);
-    digits.extend_from_slice(&all.as_flattened()[24 - count..]);
+    for (below, group) in [(16, n / (EIGHT * EIGHT)), (8, n / EIGHT % EIGHT), (0, n % EIGHT)] {
+        if count > below {
+            // A copy of constant length needs no call.
+            let skipped = 8usize.saturating_sub(count - below);
+            digits.extend_from_slice(&(eight_digits(group) >> (8 * skipped)).to_le_bytes());
+            digits.truncate(digits.len() - skipped);
+        }
+    }
 }
 
-/// The digits of `|x| < 2^64` after one zero, cut to `places`, and the first 64 bits of the tail. Limbs that
-/// lie two or more below the last digit are dropped, which makes the tail too small by less than 2.
-fn expand(x: Float<'_>, places: usize) -> (Vec<u8>, u64) {
+/// Appends a zero and the digits of `|x| < 2^64`, cut to `places`. Returns the first 64 bits of the tail. Limbs
+/// that lie two or more below the last digit are dropped, which makes the tail too small by less than 2.
+fn expand(x: Float<'_>, places: usize, digits: &mut Vec<u8>) -> u64 {
     let needed = |places: usize| places.div_ceil(LIMB_DIGITS) + 2;
     let len = needed(places).min(limbs::whole_limbs(x.exponent.unsigned_abs() + 63));
     let (mut short, mut long) = ([0; 8], Vec::new());
@@ -47,16 +54,16 @@ fn expand(x: Float<'_>, places: usize) -> (Vec<u8>, u64) {
     });
     x.read(0, fraction);
     let whole = x.word(64);
-    // Room for a sign, a point and the longest integer.
-    let mut digits = Vec::with_capacity(places + 24);
+    // Room for a sign, a point, the longest integer and one more word.
+    digits.reserve(places + 48);
     digits.push(b'0');
-    push_word(whole, whole.checked_ilog10().unwrap_or(0) as usize + 1, &mut digits);
+    push_word(whole, whole.checked_ilog10().unwrap_or(0) as usize + 1, digits);
     for left in (1..=places).rev().step_by(LIMB_DIGITS) {
         let (dropped, count) = (fraction.len().saturating_sub(needed(left)), left.min(LIMB_DIGITS));
         fraction = &mut fraction[dropped..];
-        push_word(limbs::mul_limb(fraction, POWERS_OF_TEN[count], 0), count, &mut digits);
+        push_word(limbs::mul_limb(fraction, POWERS_OF_TEN[count], 0), count, digits);
     }
-    (digits, fraction[fraction.len() - 1])
+    fraction[fraction.len() - 1]
 }
 
 const POWERS_OF_TEN: [u64; LIMB_DIGITS + 1] = {
@@ -68,26 +75,22 @@ const POWERS_OF_TEN: [u64; LIMB_DIGITS + 1] = {
 };
 
 impl Style {
-    /// The digits of the value in `interval`, if it decides them.
+    /// The digits of the value in `interval`, if that or its `exact` value decides them.
     pub(crate) fn round_short<'a>(
         self,
         interval: Interval<'_>,
+        exact: &dyn Fn() -> Option<Near>,
         context: &'a Context,
     ) -> Option<Rounded<'a>> {
-        let held = |(digits, places)| {
-            Rounded::of_decimal(interval.middle.negative, digits, places, context)
-        };
-        self.plain_decimal(interval).map(held).or_else(|| {
-            let mut rounded = self
-                .round(Ball::from(interval).into(), &|| None, &Memory::new(context), context)
-                .ok()??;
-            rounded.hold_digits().ok().map(|()| rounded)
-        })
+        let (ball, memory) = (Ball::from(interval).into(), Memory::new(context));
+        let mut rounded = self.round(ball, exact, &memory, context).ok()??;
+        rounded.hold_digits().ok().map(|()| rounded)
     }
 
     /// The text of the value in `interval`, if it decides that and is a short decimal without an exponent.
     pub(crate) fn short_text(self, interval: Interval<'_>) -> Option<String> {
-        let (mut text, places) = self.plain_decimal(interval)?;
+        let mut text = Vec::new();
+        let places = self.plain_decimal(interval, &mut text)?;
         let point = text.len() - places as usize;
         let zeros = text[..point - 1].iter().take_while(|&&digit| digit == b'0').count();
         if places > 0 {
@@ -97,8 +100,12 @@ impl Style {
         Some(ascii(text))
     }
 
-    /// The digits of such a decimal, and how many of them lie after the point.
-    fn plain_decimal(self, Interval { middle, error }: Interval<'_>) -> Option<(Vec<u8>, u64)> {
+    /// Appends the digits of such a decimal, and returns how many lie after the point. A failure may leave some.
+    pub(crate) fn plain_decimal(
+        self,
+        Interval { middle, error }: Interval<'_>,
+        text: &mut Vec<u8>,
+    ) -> Option<u64> {
         let length = limbs::bit_len(middle.limbs);
         let top = middle.exponent + length as i64;
         // The sign must be known too.
@@ -120,22 +127,25 @@ impl Style {
                 .ok()?,
             false => count,
         };
+        let is_exact = error == 0 && middle.bottom() >= -(places as i64);
         let error_bits = middle.exponent + i64::from((error | 1).ilog2()) + 1;
         let margin_bits = (64 + error_bits + self.radix.bits(places as i64)).max(0);
         let margin = (margin_bits < 62 && places <= MAX_PLACES).then(|| (1 << margin_bits) + 2)?;
-        let (mut digits, tail) = expand(middle, places as usize);
+        let start = text.len();
+        let (tail, digits) = (expand(middle, places as usize, text), &mut text[start..]);
         let has_count = |digits: &[u8]| {
             !is_significant
                 || digits.iter().skip_while(|&&digit| digit == b'0').count() as u64 == count
         };
-        if tail % HALF <= margin || tail % HALF >= HALF - 1 - margin || !has_count(&digits) {
+        let is_open = tail % HALF <= margin || tail % HALF >= HALF - 1 - margin;
+        if is_open && !is_exact || !has_count(digits) {
             return None;
         }
-        if self.round.goes_up(middle.negative, tail.cmp(&HALF), false) {
+        if !is_exact && self.round.goes_up(middle.negative, tail.cmp(&HALF), false) {
             let last = digits.iter().rposition(|&digit| digit != b'9')?;
             digits[last] += 1;
             digits[last + 1..].fill(b'0');
         }
-        has_count(&digits).then_some((digits, places))
+        has_count(digits).then_some(places)
     }
 }

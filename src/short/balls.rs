@@ -33,11 +33,11 @@ pub(crate) fn serves(function: FloatFunction, bits: u64, calls: usize, context: 
 }
 
 impl From<Interval<'_>> for Ball {
-    #[inline]
+    #[inline(always)]
     fn from(Interval { middle, error }: Interval<'_>) -> Self {
         let mantissa = Nat::from_limbs(limbs::trimmed(middle.limbs));
         let radius = Mag::from_u64(error).shifted(middle.exponent);
-        Self::point(middle.negative, mantissa, middle.exponent).widened(radius)
+        Self::new(middle.negative, mantissa, middle.exponent, radius)
     }
 }
 

@@ -74,7 +74,7 @@ impl FloatFunction {
     }
 
     #[inline(never)]
-    fn kernel<F: Fixed>(
+    pub(super) fn kernel<F: Fixed>(
         self,
         x: Float<'_>,
         size: F::Size,

@@ -13,6 +13,7 @@ use super::kernels::{FloatFunction, evaluate, limbs_for};
 use super::lazy_engine::LazyEngine;
 use crate::ball::{MAX_ROOT_LIMBS, ROOT_ERROR, schoolbook_root};
 use ramalog_arith::{fraction, limbs};
+use std::num::NonZeroU64;
 
 /// The largest `top`, in size. Sums of a few stay far inside 64 bits.
 pub(crate) const MAX_TOP: i64 = 1 << 40;
@@ -23,24 +24,54 @@ const TOLERATED_ZEROS: u64 = 6;
 /// An argument of `log1p` or `atanh` may be this near to an end of the domain, which is far beside its error.
 const MAX_LEADING_ONES: i64 = 40;
 
+/// The numbers of a work space have fewer limbs in all than two to this power.
+const START_BITS: u32 = 22;
+
+/// It is packed into two words, also as an `Option`, so that it passes in registers. Through memory, the
+/// copies stall for longer than the arithmetic takes.
 #[derive(Clone, Copy)]
 pub(crate) struct Number {
-    /// Where its limbs are. They never change, so numbers may share them.
-    start: usize,
-    pub(crate) negative: bool,
-    pub(crate) top: i64,
-    pub(crate) error: u64,
+    /// From the first bit down: `top`, where the limbs start, and the sign. Numbers may share their limbs.
+    head: i64,
+    /// The complement of the error.
+    tail: NonZeroU64,
 }
 
 impl Number {
     /// Every work space starts with it.
-    pub(crate) const ONE: Self = Self { start: 0, negative: false, top: 1, error: 0 };
+    pub(crate) const ONE: Self = Self { head: 2 << START_BITS, tail: NonZeroU64::MAX };
+
+    #[inline(always)]
+    fn new(start: usize, negative: bool, top: i64, error: u64) -> Option<Self> {
+        let head = ((top << START_BITS | start as i64) << 1) | i64::from(negative);
+        let fits = top.abs() < MAX_TOP && start >> START_BITS == 0;
+        NonZeroU64::new(!error).filter(|_| fits).map(|tail| Self { head, tail })
+    }
+
+    #[inline(always)]
+    fn start(self) -> usize {
+        (self.head >> 1) as usize % (1 << START_BITS)
+    }
+
+    #[inline(always)]
+    pub(crate) fn negative(self) -> bool {
+        self.head & 1 == 1
+    }
+
+    #[inline(always)]
+    fn top(self) -> i64 {
+        self.head >> (START_BITS + 1)
+    }
+
+    #[inline(always)]
+    fn error(self) -> u64 {
+        !self.tail.get()
+    }
 
     /// `self * 2^shift`, with the other sign if it `flips`.
     #[inline(always)]
     pub(crate) fn shifted(self, shift: i64, flips: bool) -> Option<Self> {
-        let (top, negative) = (self.top + shift, self.negative != flips);
-        (top.abs() < MAX_TOP).then_some(Self { top, negative, ..self })
+        Self::new(self.start(), self.negative() != flips, self.top() + shift, self.error())
     }
 }
 
@@ -79,17 +110,19 @@ impl Workspace {
         (self.len, self.used) = (len, len);
     }
 
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         self.len
     }
 
+    #[inline]
     pub(crate) fn capacity(&self) -> usize {
         self.limbs.capacity()
     }
 
     #[inline(always)]
     pub(crate) fn interval(&self, x: Number) -> Interval<'_> {
-        Interval { middle: float(&self.limbs, x, self.len), error: x.error }
+        Interval { middle: float(&self.limbs, x, self.len), error: x.error() }
     }
 
     /// The numbers so far, and room for `count` limbs after them.
@@ -114,16 +147,28 @@ impl Workspace {
         if len <= 5 || shift > 0 {
             limbs::mul_limb(out, 1 << shift, 0);
         }
-        let number = Number { start: self.used, negative, top, error: error << shift };
+        let number = Number::new(self.used, negative, top - i64::from(shift), error << shift)?;
         self.used += len;
-        number.shifted(-i64::from(shift), false)
+        Some(number)
     }
 
     /// Any interval, cut to the length.
+    #[inline(always)]
     pub(crate) fn load(&mut self, x: Interval<'_>) -> Option<Number> {
+        self.load_parts(x.middle.negative, x.middle.limbs, x.middle.exponent, x.error)
+    }
+
+    fn load_parts(
+        &mut self,
+        negative: bool,
+        limbs: &[u64],
+        exponent: i64,
+        error: u64,
+    ) -> Option<Number> {
+        let x = Interval { middle: Float::new(negative, limbs, exponent), error };
         unrolled!(self.len, len => {
             let (top, error) = cut(x, self.room(len).1)?;
-            self.keep(len, x.middle.negative, top, error)
+            self.keep(len, negative, top, error)
         })
     }
 
@@ -143,36 +188,36 @@ impl Workspace {
 
     /// `a + b`. Cutting the smaller adds a unit, and so does cutting a sum that has carried.
     pub(crate) fn add(&mut self, a: Number, b: Number) -> Option<Number> {
-        let (a, b) = if a.top >= b.top { (a, b) } else { (b, a) };
+        let (a, b) = if a.top() >= b.top() { (a, b) } else { (b, a) };
         unrolled!(self.len, len => {
             let (known, out) = self.room(len);
             let (large, small) = (float(known, a, len), float(known, b, len));
-            small.read(a.top, out);
-            let mut error = a.error + scaled_error(b.error, b.top - a.top);
+            small.read(a.top(), out);
+            let mut error = a.error() + scaled_error(b.error(), b.top() - a.top());
             error += u64::from(error > 0 || small.bottom() < large.exponent);
-            if a.negative != b.negative {
+            if a.negative() != b.negative() {
                 let is_below = limbs::sub(out, large.limbs) != 0;
                 if is_below {
                     negate(out);
                 }
-                return self.keep(len, if is_below { a.negative } else { b.negative }, a.top, error);
+                return self.keep(len, if is_below { a.negative() } else { b.negative() }, a.top(), error);
             }
             let carry = limbs::add(out, large.limbs);
             if carry != 0 {
                 error = error.div_ceil(2) + (out[0] & 1);
                 halve(out, carry);
             }
-            self.keep(len, a.negative, a.top + carry as i64, error)
+            self.keep(len, a.negative(), a.top() + carry as i64, error)
         })
     }
 
     /// `a * b`. Each error counts times the other fraction, which its high limb gives to within `5/4` units.
     pub(crate) fn mul(&mut self, a: Number, b: Number, engine: LazyEngine<'_>) -> Option<Number> {
-        let (negative, top) = (a.negative != b.negative, a.top + b.top);
-        if a.start == Number::ONE.start && a.error == 0 {
-            return b.shifted(a.top - 1, a.negative);
-        } else if b.start == Number::ONE.start && b.error == 0 {
-            return a.shifted(b.top - 1, b.negative);
+        let (negative, top) = (a.negative() != b.negative(), a.top() + b.top());
+        if a.start() == Number::ONE.start() && a.error() == 0 {
+            return b.shifted(a.top() - 1, a.negative());
+        } else if b.start() == Number::ONE.start() && b.error() == 0 {
+            return a.shifted(b.top() - 1, b.negative());
         }
         unrolled!(self.len, len => {
             let (known, out) = self.room(len);
@@ -188,8 +233,8 @@ impl Workspace {
                 out.fill(0);
                 multiply(out, x, y, engine);
             }
-            let is_exact = a.error | b.error == 0 && x_zeros + y_zeros >= len;
-            let carried = high_word(a.error, y[len - 1]) + high_word(b.error, x[len - 1]) + 3;
+            let is_exact = a.error() | b.error() == 0 && x_zeros + y_zeros >= len;
+            let carried = high_word(a.error(), y[len - 1]) + high_word(b.error(), x[len - 1]) + 3;
             self.keep(len, negative, top, if is_exact { 0 } else { carried + product_error(len) })
         })
     }
@@ -197,7 +242,7 @@ impl Workspace {
     /// `a / divisor`, for a divisor that is not zero. It is exact if `a` is and nothing remains.
     pub(crate) fn div_word(&mut self, a: Number, divisor: u64) -> Option<Number> {
         let zeros = divisor.leading_zeros();
-        let (divisor, top) = (divisor << zeros, a.top - 64 + i64::from(zeros));
+        let (divisor, top) = (divisor << zeros, a.top() - 64 + i64::from(zeros));
         unrolled!(self.len, len => {
             let (known, out) = self.room(len + 1);
             let x = float(known, a, len).limbs;
@@ -216,14 +261,14 @@ impl Workspace {
                 rest = limbs::div_limb(out, divisor);
             }
             let mut error = u64::from(rest != 0);
-            if a.error > 0 {
-                error += over_word(a.error, 0, divisor) + 1;
+            if a.error() > 0 {
+                error += over_word(a.error(), 0, divisor) + 1;
             }
             if whole != 0 {
                 error = error.div_ceil(2) + (out[0] & 1);
                 halve(&mut out[..len], whole);
             }
-            self.keep(len, a.negative, top + whole as i64, error)
+            self.keep(len, a.negative(), top + whole as i64, error)
         })
     }
 
@@ -233,8 +278,8 @@ impl Workspace {
         let (known, out) = self.room(len);
         let (x, y) = (float(known, a, len), float(known, b, len).limbs);
         let high = y[len - 1];
-        if b.error == 0 && low_zero_limbs(y) == len - 1 {
-            return self.div_word(a, high)?.shifted(64 - b.top, b.negative);
+        if b.error() == 0 && low_zero_limbs(y) == len - 1 {
+            return self.div_word(a, high)?.shifted(64 - b.top(), b.negative());
         }
         let (limit, leading) = (high - high / 64, x.limbs[len - 1]);
         let shift = i64::from(leading >= limit) + i64::from(leading / 2 >= limit);
@@ -249,7 +294,7 @@ impl Workspace {
             out.copy_from_slice(&quotient);
             error
         }
-        let operands = (x, a.top + shift, y);
+        let operands = (x, a.top() + shift, y);
         let error = match len {
             2 => over::<Registers<2>>(operands, (), out, engine),
             3 => over::<Registers<3>>(operands, (), out, engine),
@@ -258,23 +303,23 @@ impl Workspace {
             7 => over::<Registers<7>>(operands, (), out, engine),
             _ => over::<Heap>(operands, len, out, engine),
         };
-        let above = (a.error >> shift) + high_word(b.error, out[len - 1]) + 4;
+        let above = (a.error() >> shift) + high_word(b.error(), out[len - 1]) + 4;
         let error = error + over_word(above, 0, high) + 2;
-        self.keep(len, a.negative != b.negative, a.top + shift - b.top, error)
+        self.keep(len, a.negative() != b.negative(), a.top() + shift - b.top(), error)
     }
 
     /// `sqrt a`. An error counts at most 0.71 times, also where an odd `top` halves the fraction.
     pub(crate) fn sqrt(&mut self, a: Number) -> Option<Number> {
-        if a.negative || self.len > MAX_ROOT_LIMBS {
+        if a.negative() || self.len > MAX_ROOT_LIMBS {
             return None;
         }
-        let top = (a.top + 1) >> 1;
+        let top = (a.top() + 1) >> 1;
         unrolled!(self.len, len => {
             let (known, out) = self.room(2 * len + 2);
             let (root, rest) = out.split_at_mut(len);
             float(known, a, len).read(2 * top + 1, rest);
             schoolbook_root(root, rest);
-            self.keep(len, false, top, a.error - a.error / 4 + ROOT_ERROR)
+            self.keep(len, false, top, a.error() - a.error() / 4 + ROOT_ERROR)
         })
     }
 
@@ -286,15 +331,29 @@ impl Workspace {
         calls: usize,
         engine: LazyEngine<'_>,
     ) -> Option<Number> {
+        match self.len {
+            2 => self.kernel_on(2, function, x, calls, engine),
+            len => self.kernel_on(len, function, x, calls, engine),
+        }
+    }
+
+    #[inline(always)]
+    fn kernel_on(
+        &mut self,
+        len: usize,
+        function: FloatFunction,
+        x: Number,
+        calls: usize,
+        engine: LazyEngine<'_>,
+    ) -> Option<Number> {
         use FloatFunction::*;
-        let len = self.len;
         let (known, out) = self.room(len);
         let argument = float(known, x, len);
         // `|x| < 1 - 2^-(ones + 1)`
         let ones = match function {
-            Log | Log2 | Log10 if x.negative => return None,
-            Log1p if !x.negative => 0,
-            Log1p | Atanh if x.top > 0 => return None,
+            Log | Log2 | Log10 if x.negative() => return None,
+            Log1p if !x.negative() => 0,
+            Log1p | Atanh if x.top() > 0 => return None,
             Log1p | Atanh => Some(argument.run(true, 0)).filter(|&it| it <= MAX_LEADING_ONES)?,
             _ => 0,
         };
@@ -304,25 +363,31 @@ impl Workspace {
             _ if more <= len as u64 + 1 => limbs_for(64 * (len as u64 + more) - 20),
             _ => return None,
         };
-        let read = |y: Interval<'_>| {
-            let cut = unrolled!(len, len => cut(y, &mut out[..len]));
-            Some((y.middle.negative, cut?))
+        let (negative, (top, error)) = if len == 2
+            && long == 2
+            && let Some(y) = &function.kernel::<Registers<2>>(argument, (), engine)
+        {
+            (y.negative, cut(y.interval(), out)?)
+        } else {
+            let read = |y: Interval<'_>| {
+                Some((y.middle.negative, unrolled!(len, len => cut(y, &mut out[..len]))?))
+            };
+            evaluate(function, argument, long, calls, engine, read)??
         };
-        let (negative, (top, error)) = evaluate(function, argument, long, calls, engine, read)??;
         // The derivative is below `2^slope` throughout the ball. The value's own limit on the error
         // keeps that so narrow that a bound at the midpoint holds with a factor of 1.01.
         let slope = match function {
-            Log | Log2 | Log10 => 2 - x.top,
-            Log1p if !x.negative => (2 - x.top).min(0),
+            Log | Log2 | Log10 => 2 - x.top(),
+            Log1p if !x.negative() => (2 - x.top()).min(0),
             Log1p | Atanh => ones + 2,
             Exp => top + 1,
-            Expm1 if x.negative => 0,
+            Expm1 if x.negative() => 0,
             Expm1 => top.max(0) + 2,
             Tan => 2 * top.max(0) + 2,
-            Atan => (3 - 2 * x.top).min(0),
+            Atan => (3 - 2 * x.top()).min(0),
             Sin | Cos | Pi => 0,
         };
-        self.keep(len, negative, top, error + scaled_error(x.error, slope + x.top - top))
+        self.keep(len, negative, top, error + scaled_error(x.error(), slope + x.top() - top))
     }
 }
 
@@ -339,7 +404,7 @@ pub(super) fn scaled_error(error: u64, shift: i64) -> u64 {
 
 #[inline(always)]
 fn float(limbs: &[u64], x: Number, len: usize) -> Float<'_> {
-    Float::new(x.negative, &limbs[x.start..][..len], x.top - 64 * len as i64)
+    Float::new(x.negative(), &limbs[x.start()..][..len], x.top() - 64 * len as i64)
 }
 
 /// Fills `out` with the leading bits of `x`, unless that is zero. Returns its top, and its error there.

@@ -116,6 +116,7 @@ fn a_line_with_one_reading_is_taken() {
         ("####\n# title\n####\n2 #two\n#\n#3\n#NOT A CELL\n# TODO!\n3", "2|3"),
         ("The first 2 primes\nx1\n2\n3", "2|3"),
         ("log(x)\n2", "2"),
+        ("I\n2\ni\nLog[2,8]", "2|i|Log[2,8]"),
         ("Title\n\"\"\nx\n2\n3\n\"\"\n", "2|3"),
     ] {
         assert_eq!(entries(text).as_deref(), Ok(expected), "{text}");
@@ -202,6 +203,35 @@ fn a_list_of_several_batches_is_whole_and_checked_to_its_end() {
     );
     folder.write("list", list + "0\n");
     folder.fails(&format!("log -i list {options}"), 2, "line 6001");
+}
+
+#[test]
+fn the_first_bad_line_is_named_whichever_thread_meets_it() {
+    let folder = Folder::new();
+    for (first, second) in [("-1", "1,5"), ("1,5", "-1"), ("2+", "0"), ("0", "2+")] {
+        let line = |n| match n {
+            2500 => format!("{first}\n"),
+            2501 | 4000 => format!("{second}\n"),
+            _ => format!("{n}.5\n"),
+        };
+        folder.write("list", (1..=5000).map(line).collect::<String>());
+        folder.fails("log -i list --threads 3", 2, "list: line 2500: ");
+    }
+    folder.write("list", "2\n");
+    assert!(!folder.run("log -i list --base 1").err.contains("line"));
+}
+
+#[test]
+fn real_and_complex_lines_mix_in_a_long_list() {
+    let folder = Folder::new();
+    let line = |n| if n == 900 { "-3+0i\n" } else { "3\n" };
+    folder.write("list", (0..1500).map(line).collect::<String>());
+    for memory in ["", "--max-memory 16MB"] {
+        let output = folder.output(&format!("log -i list --base 2 -d 2 {memory}"));
+        // log 3 / log 2 = 1.585, and pi / log 2 = 4.532.
+        let value = |n| if n == 900 { "1.58+4.53i\n" } else { "1.58\n" };
+        assert_eq!(output, (0..1500).map(value).collect::<String>());
+    }
 }
 
 #[test]

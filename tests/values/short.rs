@@ -102,6 +102,28 @@ fn decimals_keep_their_text_and_their_value() {
     assert_eq!(whole(ramalog::calc(u64::MAX, Digits(0))), u64::MAX.to_string());
 }
 
+#[test]
+fn literals_are_read_in_every_radix_and_at_every_length() {
+    assert_eq!(output("calc 0b1011 -0B1_0.01p-2 -d 4").unwrap(), "11.0000 -0.5625");
+    assert_eq!(output(&format!("calc 0b1{}/2^130 -d 0", "0".repeat(130))).unwrap(), "1");
+    assert!(output("calc 0b102").is_err());
+    let mut rng = ramalog_testing::rng(3);
+    for length in [39, 47, 48, 49, 4000, 4001] {
+        let digits: String = (0..length).map(|_| rng.char('1'..='9')).collect();
+        let value = ramalog::calc(&*digits, Digits(0)).unwrap();
+        assert_eq!(value.to_decimal(Round::Zero).unwrap(), digits);
+    }
+}
+
+#[test]
+fn exact_values_of_a_list_keep_their_digits_in_every_rounding() {
+    for round in ROUNDINGS {
+        let job = Job::calc(["abs(-0.1)", "3 - 1/4", "2 - 2", "-5 * 7", "abs(0.125)"]).unwrap();
+        let values = lines(&job.precision(Digits(3)).round(round)).unwrap();
+        assert_eq!(values, ["0.100", "2.750", "0.000", "-35.000", "0.125"]);
+    }
+}
+
 /// A long list proves whole ranges of arguments, which must not reach over an end of the domain.
 #[test]
 fn a_list_is_refused_exactly_where_its_arguments_alone_are() {

@@ -23,6 +23,12 @@ impl From<Job> for Batch {
     }
 }
 
+impl AsRef<Job> for Batch {
+    fn as_ref(&self) -> &Job {
+        &self.job
+    }
+}
+
 /// What is taken of each argument of a list.
 #[derive(Clone)]
 pub struct Call<'a> {
@@ -35,12 +41,7 @@ pub struct Call<'a> {
 impl Call<'_> {
     pub fn at(&self, arguments: &[Argument]) -> Result<Batch> {
         let is_complex = self.options.complex;
-        if is_complex
-            || arguments
-                .iter()
-                .chain(&self.base)
-                .any(|x| ramalog::Expr::from(x.clone()).is_complex())
-        {
+        if is_complex || arguments.iter().chain(&self.base).any(Argument::is_complex) {
             return self.by_parts(arguments, is_complex);
         }
         let job = self.job(self.function, arguments).map_err(|error| {
@@ -83,6 +84,16 @@ impl Call<'_> {
 }
 
 impl Batch {
+    /// Whether the two may be joined. A real batch has its base in the job, and a complex one in its values.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.labels.is_empty() == other.labels.is_empty()
+    }
+
+    pub fn joined(parts: Vec<Self>) -> Self {
+        let job = Job::joined(&parts);
+        Self { job, labels: parts.into_iter().flat_map(|part| part.labels).collect() }
+    }
+
     pub fn count(&self) -> u64 {
         if self.labels.is_empty() { self.job.count() } else { self.labels.len() as u64 }
     }

@@ -9,7 +9,7 @@ use crate::formula::Constant;
 use crate::functions::{Reals, handed_over};
 use crate::graph::{Call, Id, Primitive, Role};
 use crate::linear::{self, Stored};
-use crate::program::{Input, Memory, Program};
+use crate::program::{Input, Memory, Operation, Program};
 use crate::short::{EAGER_LIMBS, MAX_TOP};
 use std::sync::Arc;
 
@@ -18,6 +18,9 @@ const MAX_CALL_BITS: u64 = 64 * EAGER_LIMBS as u64;
 
 /// A call may lose this many bits beside its precision. Beyond, its memory has to be predicted.
 const MAX_LOST_BITS: u64 = 2048;
+
+/// The most seconds of the reference machine for a series or a loop that a user gave.
+const MAX_STEP_WORK: f64 = 1e-3;
 
 /// From this precision on, the logarithm of a small integer goes by the planner's series.
 const PLANNED_BITS: u64 = 1 << 15;
@@ -89,7 +92,7 @@ impl<'a> Short<'a> {
         function: &'static dyn Primitive,
         operands: &[Id],
     ) -> Result<Id> {
-        let (bits, mut context, quiet) = (self.bits, self.context(), std::cell::OnceCell::new());
+        let (bits, context) = (self.bits, self.context());
         let engine = context.engine();
         let small =
             operands.first().filter(|_| bits >= PLANNED_BITS).and_then(|&x| self.rational(x));
@@ -100,13 +103,36 @@ impl<'a> Short<'a> {
         {
             return self.enclosure(linear::constant(&Constant::Log(x), bits + 8, context)?);
         }
-        let input =
-            |&x: &Id| self.rational(x).map_or_else(|| Input::Ball(self.ball(x)), Input::Exact);
-        let (known, mut program) =
-            (&operands.iter().map(input).collect::<Vec<_>>(), Program::default());
+        let (known, mut program) = (&self.inputs(operands), Program::default());
         let method = Method { variant: Variant::Primary, stored: &Stored::default() };
         let value =
             function.lower(Call { inputs: known, known, bits, method, engine }, &mut program)?;
+        self.run(program, value)
+    }
+
+    pub(super) fn step_on_balls(&mut self, operation: Operation, operands: &[Id]) -> Result<Id> {
+        let work = match &operation {
+            Operation::Series(sum) => sum.series.work(self.bits),
+            Operation::Call(algorithm) => algorithm.series_work(self.bits),
+            _ => 0.0,
+        };
+        if self.is_bounded && (self.bits > MAX_CALL_BITS || work > MAX_STEP_WORK) {
+            return Err(handed_over());
+        }
+        let mut program = Program::default();
+        let value = program.push(operation, self.inputs(operands), self.bits);
+        self.run(program, value)
+    }
+
+    fn inputs(&mut self, operands: &[Id]) -> Vec<Input> {
+        let input =
+            |&x: &Id| self.rational(x).map_or_else(|| Input::Ball(self.ball(x)), Input::Exact);
+        operands.iter().map(input).collect()
+    }
+
+    /// Runs a program. Short work is not reported.
+    fn run(&mut self, program: Program, value: Input) -> Result<Id> {
+        let (bits, mut context, quiet) = (self.bits, self.context(), std::cell::OnceCell::new());
         if !self.is_bounded {
             context.require_memory(program.estimate(context).0.bytes)?;
         } else if program.working_bits() > 2 * bits + MAX_LOST_BITS {

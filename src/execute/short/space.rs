@@ -1,6 +1,7 @@
 //! What a thread keeps between short calls, so that they allocate nothing: room for values, and a few constants.
 
 use crate::ball::Ball;
+use crate::graph::Id;
 use crate::number::{Decimal, Exact, LIMB_FIVES};
 use crate::short::{Float, Interval, LazyEngine, MAX_TOP, Number, Workspace};
 use std::cell::Cell;
@@ -18,17 +19,17 @@ const POWERS_OF_FIVE: [u64; LIMB_FIVES as usize + 1] = {
     powers
 };
 
-#[derive(Clone)]
+#[derive(Default)]
 pub(super) enum Source {
+    #[default]
     Computed,
     Decimal(Decimal),
     Exact(Arc<Exact>),
 }
 
-/// A value has a number unless it is zero, wide, huge or too long. It gets its ball when that is first needed.
-#[derive(Clone)]
-pub(super) struct Value {
-    pub(super) number: Option<Number>,
+/// What only some values have. One gets its ball when that is first needed.
+#[derive(Default)]
+pub(super) struct Details {
     pub(super) source: Source,
     pub(super) ball: Option<Arc<Ball>>,
 }
@@ -41,7 +42,10 @@ pub(super) enum Key {
 }
 
 pub(super) struct Space {
-    pub(super) values: Vec<Value>,
+    /// A value has a number unless it is zero, wide, huge or too long.
+    pub(super) values: Vec<Option<Number>>,
+    /// Up to the last value that has any. The first value is 1.
+    pub(super) details: Vec<Details>,
     pub(super) numbers: Workspace,
     /// Each with the length that it serves, the oldest first.
     constants: Vec<(Key, usize, Ball)>,
@@ -53,21 +57,41 @@ thread_local! {
 
 impl Space {
     /// The thread's space, without values, for numbers of `len` limbs.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take(len: usize) -> Box<Self> {
-        let new = || Self { values: Vec::new(), numbers: Workspace::EMPTY, constants: Vec::new() };
-        let mut space =
-            SPARE.try_with(Cell::take).ok().flatten().unwrap_or_else(|| Box::new(new()));
+        let mut space = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_else(Self::new);
         space.numbers.reset(len);
         space
+    }
+
+    #[cold]
+    fn new() -> Box<Self> {
+        let details =
+            vec![Details { source: Source::Decimal(Decimal::integer(false, 1)), ball: None }];
+        Box::new(Self {
+            values: Vec::new(),
+            details,
+            numbers: Workspace::EMPTY,
+            constants: Vec::new(),
+        })
     }
 
     #[inline]
     pub(super) fn give_back(mut self: Box<Self>) {
         if self.values.capacity().max(self.numbers.capacity()) <= MAX_KEPT {
             self.values.clear();
+            self.details.truncate(1);
+            self.details[0].ball = None;
             _ = SPARE.try_with(|spare| spare.set(Some(self)));
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn details_mut(&mut self, x: Id) -> &mut Details {
+        while self.details.len() <= x {
+            self.details.push(Details::default());
+        }
+        &mut self.details[x]
     }
 
     pub(super) fn ball(&mut self, x: &Ball) -> Option<Number> {
@@ -78,7 +102,7 @@ impl Space {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn decimal(&mut self, x: Decimal) -> Option<Number> {
         let number = self.numbers.word(x.negative, x.digits, -i64::from(x.places))?;
         match x.places {

@@ -15,7 +15,7 @@ pub(super) fn ambiguous(text: &str, readings: &str) -> Error {
 
 /// Whether `word` is only digits and points. No rule applies to such a line, so long lists skip them.
 pub(super) fn is_decimal(word: &str) -> bool {
-    !word.is_empty() && word.bytes().all(|c| c.is_ascii_digit() || c == b'.')
+    !word.is_empty() && word.bytes().fold(true, |all, c| all & (c.is_ascii_digit() | (c == b'.')))
 }
 
 fn is_digits(word: &str) -> bool {
@@ -81,9 +81,10 @@ pub(super) fn is_error_cell(comment: &str) -> bool {
     word == "N/A" || is_hashes(comment) || (is_capitals || is_marked) && words.all(is_cell)
 }
 
-/// Whether a line at the top starts with a letter and is no argument.
+/// Whether a line at the top starts with a letter and is no argument, or names an index as `i` does.
 pub(super) fn is_heading(line: &str) -> bool {
-    line.starts_with(char::is_alphabetic) && line.parse::<Argument>().is_err()
+    line.eq_ignore_ascii_case("i")
+        || line.starts_with(char::is_alphabetic) && line.parse::<Argument>().is_err()
 }
 
 /// Whether a heading may also be a missing or mistyped value: `NaN`, `sqrt 2`, `sqr(2)`, `x = 2`,
@@ -125,7 +126,7 @@ pub(super) fn arguments(line: &str, width: usize) -> Result<impl Iterator<Item =
 fn two_readings(line: &str) -> Option<&'static str> {
     let mut depth = 0i64;
     let has_bare_comma = line.bytes().any(|c| {
-        depth += i64::from(c == b'(') - i64::from(c == b')');
+        depth += i64::from(matches!(c, b'(' | b'[')) - i64::from(matches!(c, b')' | b']'));
         c == b',' && depth <= 0
     });
     let mut words = line.split_whitespace();

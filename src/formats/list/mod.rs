@@ -1,5 +1,6 @@
 //! Lists of arguments, as editors, spreadsheets and printed tables have them.
 
+mod jobs;
 mod line;
 
 use super::text::{self, io_failure, quoted};
@@ -46,27 +47,44 @@ pub fn read_list<T>(
     context: &Context,
     mut take: impl FnMut(&str) -> Result<T>,
 ) -> Result<Vec<T>> {
-    let _guard = FloatGuard::new();
-    let (mut items, mut reader) = (Vec::new(), Reader::default());
+    let mut items = Vec::new();
+    read_entries(source, context, |number, entry, _| {
+        // `take` may change the floating-point state.
+        let _guard = FloatGuard::new();
+        take(entry).map(|item| items.push(item)).map_err(|error| at_line(number, error))
+    })?;
+    Ok(items)
+}
+
+/// Gives `take` each entry, after the number of its line and before [`Argument::bytes_for`] it.
+fn read_entries(
+    source: impl Read,
+    context: &Context,
+    mut take: impl FnMut(u64, &str, u64) -> Result<()>,
+) -> Result<()> {
+    let (_guard, mut reader) = (FloatGuard::new(), Reader::default());
     let reserve = |bytes: f64| {
         let room = context.require_memory(context.overhead_for(0.0) + bytes);
         room.map_err(|error| error.about("reading this far"))
     };
-    let mut take = |entry: &str| {
-        let bytes = Argument::bytes_for(entry) as f64;
-        if bytes > SMALL_BYTES {
-            reserve(bytes)?;
-        }
-        // `take` may change the floating-point state.
-        let _guard = FloatGuard::new();
-        take(entry).map(|item| items.push(item))
+    let each = |number, text: &str| {
+        reader.line(number, text, &mut |entry| {
+            let bytes = Argument::bytes_for(entry);
+            if bytes as f64 > SMALL_BYTES {
+                reserve(bytes as f64).map_err(|error| at_line(number, error))?;
+            }
+            take(number, entry, bytes)
+        })
     };
-    let each = |number, text: &str| reader.line(number, text, &mut take);
     text::for_each_line(source, MAX_BYTES, |length| reserve(2.0 * length as f64), each)?;
     for (number, heading) in reader.finish()? {
         context.report(Event::Notice(&format!("line {number}, {heading}, is a heading")));
     }
-    Ok(items)
+    Ok(())
+}
+
+fn at_line(number: u64, error: Error) -> Error {
+    error.about(format_args!("line {number}"))
 }
 
 /// [`read_list`] from the file at `path`, which is refused unread if it is too large.
@@ -75,9 +93,12 @@ pub fn read_list_file<T>(
     context: &Context,
     take: impl FnMut(&str) -> Result<T>,
 ) -> Result<Vec<T>> {
+    read_list(open(path.as_ref())?, context, take)
+}
+
+fn open(path: &Path) -> Result<File> {
     let file = File::open(path).map_err(io_failure)?;
-    text::require_file_size(&file, MAX_BYTES)?;
-    read_list(file, context, take)
+    text::require_file_size(&file, MAX_BYTES).map(|()| file)
 }
 
 /// The rules that depend on other lines.
@@ -107,14 +128,14 @@ impl Reader {
         text: &str,
         take: &mut impl FnMut(&str) -> Result<()>,
     ) -> Result<()> {
-        let at_line = |error: Error| error.about(format_args!("line {number}"));
+        let at_line = |error| at_line(number, error);
         if self.lines > 1
             && self.unless_comment.is_none()
             && self.unless_heading.is_none()
             && line::is_decimal(text.strip_prefix('-').unwrap_or(text))
         {
             (self.lines, self.after_comment) = (self.lines + 1, false);
-            return take(text).map_err(at_line);
+            return take(text);
         }
         let text = line::visible(text);
         // CSV writers give an empty cell so.
@@ -158,7 +179,7 @@ impl Reader {
             );
             return Err(at_line(line::ambiguous(text, &readings)));
         }
-        arguments.try_for_each(take).map_err(at_line)
+        arguments.try_for_each(take)
     }
 
     /// A column, counted from 1, that has risen by one on each of three rows, or of two from 0 or 1.

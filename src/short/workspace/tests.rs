@@ -20,7 +20,10 @@ fn number(rng: &mut Rng, space: &mut Workspace, top: i64) -> Number {
     limbs[count - 1] |= 1 << 63;
     let middle = Float::new(rng.bool(), &limbs, top - 64 * count as i64);
     let error = [0, 0, 1, rng.u64(..1000), rng.u64(..1 << 50)][rng.usize(..5)];
-    Number { error, ..space.load(Interval { middle, error: 0 }).unwrap() }
+    Number {
+        tail: NonZeroU64::new(!error).unwrap(),
+        ..space.load(Interval { middle, error: 0 }).unwrap()
+    }
 }
 
 fn ends(space: &Workspace, x: Number) -> [Ball; 2] {
@@ -67,7 +70,7 @@ fn arithmetic_holds_the_ends_of_its_operands() {
             let ([x, y], bits) = ([a, b].map(|it| ends(&space, it)), 128 * len as u64 + 256);
             let pairs = || x.iter().flat_map(|x| y.iter().map(move |y| (x, y)));
             if let Some(sum) = space.add(a, b) {
-                let lost = (a.top.max(b.top) - sum.top).max(0);
+                let lost = (a.top().max(b.top()) - sum.top()).max(0);
                 check(&space, sum, pairs().map(|(x, y)| x.add(y, 1 << 20)), 2, 3 << lost.min(61));
                 sums += 1;
             }
@@ -92,14 +95,15 @@ fn the_squares_of_a_roots_ends_enclose_the_operand() {
         for _ in 0..ramalog_testing::cases(6000) / len {
             space.reset(len);
             let top = rng.i64(-3..3);
-            let a = Number { negative: false, ..number(&mut rng, &mut space, top) };
+            let a = number(&mut rng, &mut space, top);
+            let a = a.shifted(0, a.negative()).unwrap();
             let root = space.sqrt(a).unwrap();
             let [low, high] = ends(&space, root).map(|it| it.mul(&it, 1 << 20, engine));
             let [least, most] = ends(&space, a);
             assert!(
                 least.sub(&low, 1 << 20).is_positive() && high.sub(&most, 1 << 20).is_positive()
             );
-            assert!(root.error <= a.error + ROOT_ERROR);
+            assert!(root.error() <= a.error() + ROOT_ERROR);
         }
     }
     space.reset(MAX_ROOT_LIMBS + 1);
@@ -119,6 +123,18 @@ fn short_operands_give_exact_results() {
             assert!(difference.upper().is_zero());
         }
         assert!(space.add(a, a.shifted(0, true).unwrap()).is_none());
+    }
+}
+
+#[test]
+fn a_number_keeps_its_parts_up_to_their_limits() {
+    let last = (1 << START_BITS) - 1;
+    for top in [1 - MAX_TOP, -1, MAX_TOP - 1] {
+        let x = Number::new(last, true, top, MAX_ERROR - 1).unwrap();
+        assert_eq!((x.start(), x.negative(), x.top(), x.error()), (last, true, top, MAX_ERROR - 1));
+    }
+    for (start, top) in [(last + 1, 0), (0, MAX_TOP), (0, -MAX_TOP)] {
+        assert!(Number::new(start, false, top, 0).is_none());
     }
 }
 
