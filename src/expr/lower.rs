@@ -7,6 +7,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::functions::logarithm::with_joined_logs;
 use crate::functions::{Reals, Symbol};
 use crate::graph::Id;
+use crate::program::Operation;
+use crate::series::Series;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -112,10 +114,16 @@ impl Part {
             Term::I => return Complex::i(on),
             Term::Complex | Term::Over(_) | Term::At(_) => return Ok(operands[0]),
             Term::Variable(_) => Err(Error::input("the index of a sum is used outside it")),
-            Term::Series(series) => on.exactly()?.series(series.clone()).map(Complex::from),
-            Term::Loop(algorithm) => {
-                on.exactly()?.run_loop(algorithm.clone(), &Vec::from_iter(reals)).map(Complex::from)
+            Term::Series(series) => match on.graph() {
+                Some(graph) => graph.series(series.clone()),
+                None => on.step(Operation::Series(Box::new(Series::clone(series).into())), &[]),
             }
+            .map(Complex::from),
+            Term::Loop(algorithm) => match (on.graph(), Vec::from_iter(reals)) {
+                (Some(graph), operands) => graph.run_loop(algorithm.clone(), &operands),
+                (None, operands) => on.step(Operation::Call(algorithm.clone()), &operands),
+            }
+            .map(Complex::from),
             Term::Sum if is_real => {
                 let sum =
                     on.weighted_sum(&Vec::from_iter(signed.map(|(sign, z)| (sign, z.re))), 1)?;

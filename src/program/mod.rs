@@ -36,6 +36,7 @@ use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
 use std::io;
 use std::ops::ControlFlow;
+use std::panic::RefUnwindSafe;
 
 /// One turn of a loop: from its number and the state to the next state, or to the last.
 pub(crate) type Turn<'a> =
@@ -132,7 +133,7 @@ pub(crate) enum Operand<'a> {
 
 /// A function of balls that is more than a few steps. Only [`run`](Self::run) must be rigorous: a poor
 /// answer from the other methods costs time and never a digit.
-pub(crate) trait Algorithm: Any + DynHash + Send + Sync {
+pub(crate) trait Algorithm: Any + DynHash + RefUnwindSafe + Send + Sync {
     /// Tells it from all other algorithms.
     fn name(&self) -> &'static str;
 

@@ -1,13 +1,12 @@
 //! What the expansion of a sum needs to know of the parts that do not hold its index.
 
-use crate::ball::{Ball, Mag};
+use crate::ball::Mag;
 use crate::complex::Complex;
 use crate::error::Result;
 use crate::expr::tree::{Expr, Term};
 use crate::graph::Graph;
+use crate::number::single_thread;
 use dashu_ratio::RBig;
-use ramalog_arith::Engine;
-use std::sync::Arc;
 
 /// A longer rational counts as any real number.
 pub(super) const MAX_RATIO_BITS: u64 = 1 << 14;
@@ -25,7 +24,7 @@ pub(super) struct Known<'a> {
 fn plain(Expr(part): &Expr) -> Option<RBig> {
     let mut operands = part.operands.iter().map(|(x, is_inverted)| Some((plain(x)?, *is_inverted)));
     match &part.term {
-        Term::Exact(x) => x.short_ratio(MAX_RATIO_BITS, &Engine::default()),
+        Term::Exact(x) => x.short_ratio(MAX_RATIO_BITS, &single_thread()),
         _ if part.size > MAX_PLAIN_PARTS => None,
         Term::Sum => operands.try_fold(RBig::ZERO, |sum, it| {
             it.map(|(x, is_minus)| if is_minus { sum - x } else { sum + x })
@@ -67,7 +66,7 @@ impl<'a> Known<'a> {
         let (z, graph) = (self.value(x)?, self.graph());
         let re = graph.rough(z.re)?.upper();
         let Some(im) = z.im else { return Ok((re, true)) };
-        let im = graph.rough(im).map(|it: Arc<Ball>| it.upper())?;
+        let im = graph.rough(im)?.upper();
         let (mantissa, exponent) = re.mul(re).add(im.mul(im)).parts();
         let root = (u128::from(mantissa) << (32 + (exponent & 1))).isqrt() as u64 + 1;
         Ok((Mag::from_u64(root).shifted((exponent >> 1) - 16), false))

@@ -8,7 +8,7 @@ use super::index::Index;
 use super::known::{Known, MAX_RATIO_BITS};
 use crate::error::{Error, Result};
 use crate::expr::place::shortened;
-use crate::expr::tree::{Expr, Term};
+use crate::expr::tree::{Expr, Part, Term};
 use crate::series::{MAX_DEGREE, Polynomial};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
@@ -25,6 +25,12 @@ const MAX_COEFFICIENT_BITS: u64 = 1 << 18;
 pub(super) struct Linear {
     pub(super) slope: i64,
     pub(super) offset: RBig,
+}
+
+impl Linear {
+    fn next(self) -> Self {
+        Self { offset: self.offset + RBig::ONE, ..self }
+    }
 }
 
 /// A harmonic number as it was written, with its argument and its order.
@@ -137,11 +143,11 @@ impl Summand {
 
     /// Whether the two differ only in their fractions.
     fn is_like(&self, other: &Self) -> bool {
-        let parts = |it: &Self| {
+        fn parts(it: &Summand) -> impl Iterator<Item = Option<*const Part>> {
             let harmonics = it.harmonics.iter().map(|it| Some(Arc::as_ptr(&it.0.0)));
-            Vec::from_iter(harmonics.chain([it.factor.as_ref().map(|x| Arc::as_ptr(&x.0))]))
-        };
-        parts(self) == parts(other)
+            harmonics.chain([it.factor.as_ref().map(|x| Arc::as_ptr(&x.0))])
+        }
+        parts(self).eq(parts(other))
     }
 
     /// Whether only its fraction holds the index.
@@ -235,12 +241,10 @@ impl Analysis<'_, '_> {
                 }
                 joined(sum, terms)
             })?,
-            Term::Product => {
-                operands.iter().try_fold(vec![Fraction::ONE.into()], |all, (y, divides)| {
-                    let factor = if *divides { self.power(y, -1) } else { self.summands(y) }?;
-                    product(x, &all, &factor)
-                })?
-            }
+            Term::Product => operands.iter().try_fold(Vec::new(), |all, (y, divides)| {
+                let factor = if *divides { self.power(y, -1) } else { self.summands(y) }?;
+                if all.is_empty() { Ok(factor) } else { product(x, all, &factor) }
+            })?,
             Term::Call(symbol) => {
                 self.call(x, symbol.name(), &Vec::from_iter(operands.iter().map(|it| &it.0)))?
             }
@@ -250,8 +254,7 @@ impl Analysis<'_, '_> {
     }
 
     fn call(&mut self, x: &Expr, name: &str, operands: &[&Expr]) -> Summands {
-        let one = || Expr::from(1);
-        let gammas = match (name, operands) {
+        let arguments = match (name, operands) {
             ("pow", &[base, exponent]) if !self.holds_index(exponent) => {
                 let whole = self.known.rational(exponent)?.filter(RBig::is_int);
                 let whole = whole.ok_or_else(|| refusal(x, "is no whole power"))?.floor();
@@ -261,20 +264,26 @@ impl Analysis<'_, '_> {
                 return self.geometric(x, Some(base), exponent);
             }
             ("exp", &[exponent]) => return self.geometric(x, None, exponent),
-            ("harmonic", &[n]) => return self.harmonic(x, n, &one()),
+            ("harmonic", &[n]) => return self.harmonic(x, n, &1.into()),
             ("harmonic", &[n, order]) if !self.holds_index(order) => {
                 return self.harmonic(x, n, order);
             }
-            ("gamma", &[n]) => vec![(n.clone(), 1)],
-            ("factorial", &[n]) => vec![(n + one(), 1)],
-            ("binomial", &[n, m]) => vec![(n + one(), 1), (m + one(), -1), (n - m + one(), -1)],
-            ("poch", &[a, n]) => vec![(a + n, 1), (a.clone(), -1)],
+            ("gamma", &[n]) => vec![(self.linear(x, n)?, 1)],
+            ("factorial", &[n]) => vec![(self.linear(x, n)?.next(), 1)],
+            ("binomial", &[n, m]) => {
+                let (n, m) = (self.linear(x, n)?, self.linear(x, m)?);
+                let rest = Linear { slope: n.slope - m.slope, offset: &n.offset - &m.offset };
+                vec![(n.next(), 1), (m.next(), -1), (rest.next(), -1)]
+            }
+            ("poch", &[a, n]) => {
+                let (a, n) = (self.linear(x, a)?, self.linear(x, n)?);
+                vec![
+                    (Linear { slope: a.slope + n.slope, offset: &a.offset + n.offset }, 1),
+                    (a, -1),
+                ]
+            }
             _ => return Err(refusal(x, "holds the index")),
         };
-        let gammas = gammas
-            .into_iter()
-            .map(|(argument, exponent)| Ok((self.linear(x, &argument)?, exponent)));
-        let arguments = gammas.collect::<std::result::Result<_, Stop>>()?;
         Ok(vec![Summand {
             gammas: vec![Gammas { arguments, exponent: 1 }],
             ..Summand::of_factor(x)
@@ -378,8 +387,11 @@ fn joined(mut sum: Vec<Summand>, more: impl IntoIterator<Item = Summand>) -> Sum
 }
 
 /// The product of two sums, which is `x` or a part of it.
-fn product(x: &Expr, a: &[Summand], b: &[Summand]) -> Summands {
-    let all = joined(Vec::new(), a.iter().flat_map(|a| b.iter().map(|b| a.clone().mul(b))))?;
+fn product(x: &Expr, a: Vec<Summand>, b: &[Summand]) -> Summands {
+    let (others, last) = (&b[..b.len() - 1], &b[b.len() - 1]);
+    let mut terms = Vec::from_iter(a.iter().flat_map(|a| others.iter().map(|b| a.clone().mul(b))));
+    terms.extend(a.into_iter().map(|a| a.mul(last)));
+    let all = joined(Vec::new(), terms)?;
     match all.iter().all(|it| it.harmonics.len() <= 2) {
         true => Ok(all),
         false => Err(refusal(x, "has a degree above 2 in harmonic numbers")),
@@ -394,5 +406,5 @@ fn repeated(x: &Expr, summands: &[Summand], n: i64) -> Summands {
             "divides it, but is no product of rational functions, powers and factorials",
         ));
     }
-    (0..n).try_fold(vec![Fraction::ONE.into()], |all, _| product(x, &all, summands))
+    (0..n).try_fold(vec![Fraction::ONE.into()], |all, _| product(x, all, summands))
 }
