@@ -11,7 +11,7 @@
 //! | To do this | Use |
 //! |---|---|
 //! | Compute one value | [`log`], [`atan`], [`atanh`], [`exp`], [`sin`], [`cos`], [`pi`], and so on |
-//! | Compute any expression | [`calc`], [`Expr`] |
+//! | Compute any expression | [`calc`], [`calc_complex`], [`Expr`] |
 //! | Get text, or limbs for another library | [`Enclosure`] |
 //! | Round to significant bits, from and into borrowed limbs | [`round_into`] |
 //! | Compute many values that share series, or stream digits | [`log_many`], [`atan_many`], [`Job`] |
@@ -73,7 +73,7 @@ struct ClusterManual;
 
 pub use api::calls::*;
 pub use api::float::*;
-pub use api::{Enclosure, Function, Job};
+pub use api::{Enclosure, Function, Job, calc_complex};
 pub use context::*;
 pub use error::{Error, ErrorKind, Result};
 pub use execute::chunked::{Action, Cluster, Task};

@@ -19,7 +19,7 @@ impl From<Id> for Complex {
 }
 
 fn is_zero(on: &dyn Reals, x: Id) -> bool {
-    on.rational(x).is_some_and(|x| x.is_zero())
+    on.as_decimal(x).map_or_else(|| on.rational(x).is_some_and(|x| x.is_zero()), |x| x.digits == 0)
 }
 
 /// `sum weight * x * y`, without the work for zeros and ones.

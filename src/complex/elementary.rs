@@ -5,8 +5,9 @@ use crate::error::{Error, Result};
 use crate::functions::Reals;
 use crate::functions::{circular, exponential, hyperbolic, inverse_circular, logarithm, power};
 use crate::graph::{Id, ONE};
-use dashu_ratio::RBig;
+use crate::number::Exact;
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 /// A higher whole power goes by the logarithm.
 const MAX_SQUARED: u64 = 1 << 20;
@@ -119,10 +120,9 @@ pub(super) fn log1p(on: &mut dyn Reals, z: Complex) -> Result<Complex> {
     arg(on, sum).and_then(|angle| Complex::new(on, re, angle))
 }
 
-/// The exponent as a fraction, if it is a short one.
-fn short_ratio(on: &dyn Reals, w: Complex) -> Option<RBig> {
-    let exact = on.rational(w.re).filter(|_| w.im.is_none())?;
-    exact.short_ratio(64, &ramalog_arith::Engine::default())
+/// The numerator and the denominator of an exponent, if it is a short fraction.
+fn short_ratio(on: &dyn Reals, w: Complex) -> Option<(i64, u64)> {
+    on.short_exponent(w.re).filter(|_| w.im.is_none())
 }
 
 pub(super) fn pow(on: &mut dyn Reals, z: Complex, w: Complex) -> Result<Complex> {
@@ -134,8 +134,7 @@ pub(super) fn pow(on: &mut dyn Reals, z: Complex, w: Complex) -> Result<Complex>
         )?;
         return Ok(z);
     }
-    let parts = |w: RBig| i64::try_from(w.numerator()).ok().zip(u8::try_from(w.denominator()).ok());
-    match short_ratio(on, w).and_then(parts).filter(|(n, _)| n.unsigned_abs() <= MAX_SQUARED) {
+    match short_ratio(on, w).filter(|(n, _)| n.unsigned_abs() <= MAX_SQUARED) {
         Some((n, 1)) => z.whole_power(on, n),
         Some((n, 2)) => sqrt(on, z)?.whole_power(on, n),
         Some((n, 4)) => sqrt(on, z).and_then(|root| sqrt(on, root))?.whole_power(on, n),
@@ -145,10 +144,10 @@ pub(super) fn pow(on: &mut dyn Reals, z: Complex, w: Complex) -> Result<Complex>
 
 /// The principal root.
 pub(super) fn root(on: &mut dyn Reals, z: Complex, n: Complex) -> Result<Complex> {
-    let order = short_ratio(on, n).filter(|n| n.is_int() && *n >= RBig::ONE);
-    let order =
-        order.ok_or_else(|| Error::input("the order of a root must be a positive integer"))?;
-    let exponent = on.literal(std::sync::Arc::new((&(RBig::ONE / order)).into()))?;
+    let Some((order @ 1.., 1)) = short_ratio(on, n) else {
+        return Err(Error::input("the order of a root must be a positive integer"));
+    };
+    let exponent = on.literal(Arc::new(Exact::quotient(1, order as u64)))?;
     pow(on, z, exponent.into())
 }
 
