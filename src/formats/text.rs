@@ -91,12 +91,12 @@ pub(super) fn for_each_line(
     loop {
         let at_line = |error: Error| error.about(format_args!("line {number}"));
         let chunk = reader.fill_buf().map_err(io_failure)?;
-        let length = chunk.iter().position(|byte| b"\n\r\x1A\0".contains(byte));
+        let length = memchr::memchr3(b'\n', b'\r', 0x1A, chunk);
         let end = length.map(|length| chunk[length]);
         let text = &chunk[..length.unwrap_or(chunk.len())];
         if chunk.is_empty() {
             break;
-        } else if end == Some(0) {
+        } else if memchr::memchr(0, text).is_some() {
             return Err(at_line(Error::input(NOT_TEXT)));
         } else if line.len() >= CHUNK {
             reserve(line.len() + text.len()).map_err(at_line)?;
