@@ -51,6 +51,7 @@ fn values_on_disk_are_those_in_memory_and_take_what_was_predicted() {
         "calc log(pi)",
         "calc agm(1,2)",
         "euler",
+        "calc suminf(k=1,harmonic(2*k)/(-1e9)^k)",
     ] {
         let expected = folder.run(&format!("{job} {DIGITS}")).out;
         let run = folder.run(&format!("{job} {TIGHT} --swap disk --time"));

@@ -148,6 +148,20 @@ fn values_on_mixed_kernels_are_those_of_one_process() {
 }
 
 #[test]
+fn special_functions_are_those_of_one_process() {
+    for command in [
+        "calc erf(sqrt(2)) erfc(sqrt(1e5)) lambertw(-1/4,-1) zeta(5) 30000! --significant 2e4",
+        "calc gamma(pi) harmonic(pi) --digits 1000",
+    ] {
+        let (job, engine) = (job(command).unwrap(), Arc::new(Engine::default()));
+        assert!(
+            run(&job.clone().verify(true), &engine, &Context::new()) == lines(&job),
+            "{command}"
+        );
+    }
+}
+
+#[test]
 fn a_task_gives_the_same_numbers_on_every_kernel() {
     let job = job("calc log(2)/7+sqrt(5) --digits 3e5").unwrap();
     let engine = Arc::new(Engine { repeats: true, ..Engine::default() });

@@ -78,12 +78,7 @@ fn refusals_give_the_reason() {
         ("gamma(0)", "pole"),
         ("gamma(-3)", "pole"),
         ("gamma(-1e99999)", "pole"),
-        ("gamma(pi)", "must be rational"),
-        ("gamma(sqrt(2))", "must be rational"),
-        ("gamma(1000000.5)", "at most 10^6"),
-        ("gamma(1e99999)", "at most 10^6"),
-        ("gamma(1e-9999)", "too many digits"),
-        ("gamma(999999 + 1e-30)", "too many digits"),
+        ("gamma(1e99999)", "below 2^50"),
         ("agm(1, -2)", "below 0"),
         ("agm(3 - pi, 0)", "below 0"),
     ] {

@@ -13,6 +13,7 @@ mod pieces;
 mod properties;
 mod radix;
 mod short;
+mod special;
 mod sums;
 
 use ramalog::{Context, Digits, Function, Job, Radix, Result, Round, Significant};
