@@ -12,7 +12,7 @@ use operand::Operand;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat, PyInt, PyString, PyTuple, PyType};
 use ramalog::{
-    Argument, Context, Digits, Enclosure, FloatFormat, Job, Precision, Result, Round, Significant,
+    Argument, Context, Digits, Enclosure, Error, ErrorKind, FloatFormat, Job, Precision, Result, Round, Significant,
     Symbol,
 };
 
@@ -110,6 +110,14 @@ fn briefly<T: Send>(py: Python<'_>, work: impl FnOnce(&Context) -> Result<T> + S
     run_brief(py, |context| Ok(work(context).ok())).ok()??
 }
 
+/// The digits, unless they are many. Only a point, such as a power of two, has many without a long plan.
+fn text(value: &Enclosure, round: Round) -> Result<String> {
+    if value.radius_log2().is_none() && value.round_into(1, round, &mut [0])?.exponent > 3 * BRIEF_LENGTH as i64 {
+        return Err(Error::new(ErrorKind::Input, "the value is long"));
+    }
+    value.to_decimal(round)
+}
+
 impl ShortCall {
     fn symbol(&self, arity: usize) -> Option<&'static Symbol> {
         self.symbols.iter().copied().find(|symbol| symbol.arity() == arity)
@@ -189,9 +197,7 @@ impl ShortCall {
         let (py, round) = (arguments.py(), round.unwrap_or(usual));
         let texts = self.operands(arguments, None)?.and_then(|operands| {
             briefly(py, |context| {
-                each_part(self.enclose(&operands, false, precision, context)?, |it| {
-                    it.to_decimal(round)
-                })
+                each_part(self.enclose(&operands, false, precision, context)?, |it| text(&it, round))
             })
         });
         let Some(texts) = texts else { return Ok(None) };

@@ -196,7 +196,7 @@ def test_every_function_by_its_name(name):
     if len(arguments) == 1:
         assert ramalog.many(name, arguments * 2) == [function(*arguments)] * 2
     assert pickle.loads(pickle.dumps(function)) is function
-    assert len(inspect.signature(function).parameters) == len(arguments) + 1
+    inspect.signature(function).bind(*arguments, digits=5)
     assert "help(ramalog)" in pydoc.render_doc(function)
 
 

@@ -69,6 +69,7 @@ def test_signatures_at_run_time():
     assert str(inspect.signature(ramalog.tanh)).startswith("(x, *, digits=None, significant=None")
     assert str(inspect.signature(ramalog.atan2)).startswith("(y, x, /, *, digits=None")
     assert ramalog.sqrt(x=4) == ramalog.log(4, 2) == 2
+    assert list(inspect.signature(ramalog.log).parameters)[:3] == ["x", "b", "digits"]
     with pytest.raises(TypeError, match=r"tanh\(\) got an unexpected keyword argument 'digitz'"):
         ramalog.tanh(1, digitz=5)
     with pytest.raises(TypeError, match=r"tanh\(\) takes 1 argument, not 2"):

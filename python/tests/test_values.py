@@ -119,7 +119,7 @@ def test_many_values():
         (TypeError, "only one of", {"digits": 5, "bits": 5}),
         (TypeError, "only one of", {"digits": 5, "significant": 5}),
         (TypeError, "only one of", {"bits": 5, "to": mpmath.mpf}),
-        (TypeError, "mpmath.mpf or gmpy2.mpfr", {"to": float}),
+        (TypeError, "to must be float", {"to": str}),
         (TypeError, "radix needs output", {"radix": 2}),
         (ValueError, "auto, ifma", {"kernel": "avx3"}),
         (TypeError, "bool or a function", {"progress": "yes"}),
