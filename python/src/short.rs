@@ -12,8 +12,8 @@ use operand::Operand;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat, PyInt, PyString, PyTuple, PyType};
 use ramalog::{
-    Argument, Context, Digits, Enclosure, Error, ErrorKind, FloatFormat, Job, Precision, Result, Round, Significant,
-    Symbol,
+    Argument, Context, Digits, Enclosure, Error, ErrorKind, FloatFormat, Job, Precision, Result,
+    Round, Significant, Symbol,
 };
 
 type Object<'py> = Bound<'py, PyAny>;
@@ -112,7 +112,9 @@ fn briefly<T: Send>(py: Python<'_>, work: impl FnOnce(&Context) -> Result<T> + S
 
 /// The digits, unless they are many. Only a point, such as a power of two, has many without a long plan.
 fn text(value: &Enclosure, round: Round) -> Result<String> {
-    if value.radius_log2().is_none() && value.round_into(1, round, &mut [0])?.exponent > 3 * BRIEF_LENGTH as i64 {
+    if value.radius_log2().is_none()
+        && value.round_into(1, round, &mut [0])?.exponent > 3 * BRIEF_LENGTH as i64
+    {
         return Err(Error::new(ErrorKind::Input, "the value is long"));
     }
     value.to_decimal(round)
@@ -155,8 +157,7 @@ impl ShortCall {
         context: &Context,
     ) -> Result<Parts<Enclosure>> {
         let arguments = operands.iter().map(Operand::argument).collect::<Result<Vec<_>>>()?;
-        let is_real =
-            !is_complex && !arguments.iter().any(|x| ramalog::Expr::from(x.clone()).is_complex());
+        let is_real = !is_complex && !arguments.iter().any(Argument::is_complex);
         let value = match self.symbol(arguments.len()) {
             Some(symbol) if is_real => symbol.enclose(&arguments, precision, context)?,
             None if is_real && self.name == "calc" => context.calc(&arguments[0], precision)?,
@@ -197,7 +198,9 @@ impl ShortCall {
         let (py, round) = (arguments.py(), round.unwrap_or(usual));
         let texts = self.operands(arguments, None)?.and_then(|operands| {
             briefly(py, |context| {
-                each_part(self.enclose(&operands, false, precision, context)?, |it| text(&it, round))
+                each_part(self.enclose(&operands, false, precision, context)?, |it| {
+                    text(&it, round)
+                })
             })
         });
         let Some(texts) = texts else { return Ok(None) };

@@ -12,7 +12,7 @@ use std::sync::atomic::Ordering;
 
 /// The text of a real value, or of a complex one as in `0.80471+1.10714i`.
 fn decimal(x: Argument, precision: Precision, round: Round, context: &Context) -> Result<String> {
-    if !Expr::from(x.clone()).is_complex() {
+    if !x.is_complex() {
         return context.calc(x, precision)?.to_decimal(round);
     }
     let z = Expr::from(x);

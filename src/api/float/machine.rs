@@ -95,7 +95,8 @@ impl Symbol {
             return Err(Error::input(format!("the number of arguments is wrong for {self:?}")));
         }
         // The processor has this one operation of IEEE 754.
-        let is_basic = (self.name(), format, round) == ("sqrt", FloatFormat::Binary64, Round::Nearest);
+        let is_basic =
+            (self.name(), format, round) == ("sqrt", FloatFormat::Binary64, Round::Nearest);
         let value = |index: u64, context: &Context| {
             if is_basic {
                 let root = arguments[index as usize].sqrt();
