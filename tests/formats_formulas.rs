@@ -98,9 +98,10 @@ fn each_function_gives_its_value() {
 #[test]
 fn the_samples_are_read_in_every_encoding() {
     let folder = tempfile::tempdir().unwrap();
-    let samples: [(_, &[_]); 3] = [
+    let samples: [(_, &[_]); 4] = [
         ("every-function.cfg", &[LOG_2]),
         ("formula.json", &[LOG_2, LOG_3]),
+        ("expressions.json", &[PI, E, LOG_2, ATAN_1_239]),
         ("polynomials.json", &[LOG_2, LOG_5]),
     ];
     for (name, expected) in samples {
@@ -176,7 +177,7 @@ fn a_malformed_file_is_reported_with_line_and_column() {
         ("{Formula : {Multiply : [{Scope : {Locals : [{a : 1}] Formula : 1}} \"a\"]}}", "variable"),
         ("{\"format\": 1,\n \"function\": log}", "line 2, column 14: expected value"),
         ("{\"format\": 1, \"function\": \"log\"}", "line 1, column 32: missing field `base`"),
-        ("{\"format\": 2, \"future\": []}", "format 2 is not known"),
+        ("{\"format\": 3, \"future\": []}", "format 3 is not known"),
     ] {
         assert_refused(evaluate(text, 10), cause);
     }
@@ -211,7 +212,15 @@ fn what_has_no_value_is_refused_by_name() {
         ("{Power : [3 9223372036854775807]}", "too large"),
         ("{Shift : [3 -576460752303423488]}", "too small"),
         (&format!("{{Reciprocal : {zero}}}"), "division by zero"),
-        (&series("0 1", "2", "1"), "boundary"),
+        // The product of the series for e and for 1/e.
+        (
+            &format!(
+                "{{Multiply : [{} {}]}}",
+                series("0 1", "0 1", "1"),
+                series("0 1", "0 1", "-1")
+            ),
+            "boundary",
+        ),
     ] {
         assert_refused(evaluate(&file(expression), 30), cause);
     }
@@ -238,6 +247,9 @@ fn limits_hold_on_both_sides() {
 fn json_whose_parts_disagree_is_refused() {
     for (name, from, to, cause) in [
         ("formula.json", r#"["3", "8"]"#, r#"["3", "9"]"#, "do not sum to log(3)"),
+        ("expressions.json", r#""S3""#, r#""S4""#, "value 4: expected one of the 3 series"),
+        ("expressions.json", r#""exp""#, r#""system""#, "a known call"),
+        ("expressions.json", r#"["2", "1"]"#, r#"["2"]"#, "expected a pair"),
         ("formula.json", r#"["3", "8"]"#, r#"["3"]"#, "2 rows of 2"),
         ("formula.json", r#"["3", "8"]"#, r#"["3", "8/0"]"#, "line 19"),
         ("formula.json", "[8, -5]", "[8, -4]", "series 1 does not match its exponents"),
@@ -361,11 +373,67 @@ fn a_given_formula_must_give_the_value_asked_for() {
     assert!(log("2", &near, 1000).is_err());
 }
 
+#[test]
+fn the_formula_of_an_expression_gives_its_value_when_read_back() {
+    let context = Context::new();
+    // The digits are mpmath's. y-cruncher's files hold the first eight.
+    for (index, (text, value)) in [
+        ("pi^2/12-log(2)^2/2", "0.582240526465012505902656320159"),
+        ("catalan/zeta3+e", "3.480280359285342070038279683354"),
+        ("lemniscate", "2.622057554292119810464839589891"),
+        ("1/(1+log(3))+log(3)^(1/3)", "1.508351197850751593802273455620"),
+        ("sum(k=1,inf,1/(k^2*binomial(2*k,k)))", "0.548311355616075478824138388882"),
+        ("log(23)+1", "4.135494215929149690806752831810"),
+        ("exp(pi*sqrt(163))", "262537412640768743.999999999999250072597198185688"),
+        ("log(pi)*agm(1,e)-euler", "1.428753534148641333428185568573"),
+        ("zeta(5)", "1.036927755143369926331365486457"),
+        ("gamma(1/3)", "2.678938534707747633655692940974"),
+        ("gamma(2/7)", "3.149115117759936590970113664680"),
+        ("cos(pi/7)+sin(2)", "1.810266294728100821632122185419"),
+        ("atan(e)+atanh(1/pi)", "1.548048219973976729378325186471"),
+        ("expm1(1e-9)+log1p(pi/1e9)", "0.000000004141592649154991048420"),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        let job = Job::calc([text]).unwrap().precision(Digits(100_000_000));
+        let formula = job.formula(&context).unwrap();
+        let json = formula.export(FormulaFormat::Json).unwrap();
+        assert_eq!(evaluate(&json, 30).unwrap(), [value], "{json}");
+        assert_eq!(values(job.clone().using(formula).unwrap(), 30).unwrap(), [value]);
+        if index < 8 {
+            let file =
+                job.formula_within(64, &context).unwrap().export(FormulaFormat::YCruncher).unwrap();
+            assert_eq!(evaluate(&file, 30).unwrap(), [value], "{file}");
+        }
+    }
+    let formula = |text: &str| Job::calc([text]).unwrap().formula(&context);
+    let wrong = Job::pi().using(formula("22/7+0*pi").unwrap()).unwrap();
+    assert!(values(wrong, 30).is_err());
+    assert_refused(formula("sum(k=1,inf,harmonic(k)/2^k/k)"), "harmonic numbers");
+    let nested =
+        |depth: usize| formula(&format!("{}pi{}", "sqrt(1+".repeat(depth), ")".repeat(depth)));
+    assert!(evaluate(&nested(18).unwrap().export(FormulaFormat::Json).unwrap(), 5).is_ok());
+    assert_refused(nested(21), "40 inside each other");
+}
+
+#[test]
+fn a_name_stays_text_in_every_export() {
+    let text = r#"{"format": 2, "values": [{"name": "a\n*/ \"\\input{x} $%", "expression": "2"}], "series": []}"#;
+    let file = FormulaFile::parse("file", text).unwrap();
+    let export = |format| file.formula().unwrap().export(format).unwrap();
+    assert!(export(FormulaFormat::Gp).starts_with(r"\\ a * / "));
+    assert!(export(FormulaFormat::Flint).starts_with("/* a * / "));
+    assert!(export(FormulaFormat::Latex).contains(r"??input\{x\}\ \$\%} &= 2"));
+    assert_eq!(evaluate(&export(FormulaFormat::YCruncher), 1).unwrap(), ["2.0"]);
+}
+
 /// Cuts, copies and replaces pieces of the samples.
 #[test]
 fn mutated_files_end_with_a_value_or_one_line() {
     let rounds = ramalog_testing::cases(1500);
-    let samples = ["every-function.cfg", "formula.json", "polynomials.json"].map(read_sample);
+    let samples = ["every-function.cfg", "formula.json", "polynomials.json", "expressions.json"]
+        .map(read_sample);
     let numbers = "0 1 -1 2 -2 7 64 -4096 4294967295 9223372036854775807 -9223372036854775808";
     let others =
         "{ } [ ] : , \" \\ // / null é Log Exp Sqrt Invsqrt Square Power x u d p atan atanh pi";

@@ -89,6 +89,81 @@ def test_exports():
         formula.export("xml")
 
 
+def test_the_search_for_one_value():
+    gauss = ramalog.search(value="pi", terms=3, bits=24, objective="lehmer")
+    assert gauss.optimal and gauss.lehmer_measure == pytest.approx(1.7866, abs=1e-4)
+    assert {entry["sum"] for entry in gauss.series} == {f"atan(1/{x})" for x in (18, 57, 239)}
+    assert ramalog.search(value=11, terms=3).cost <= ramalog.paper()["Eq. 33"].cost + 1e-9
+    assert str(ramalog.search(value=Fraction(22, 7), terms=2)).startswith("log(22/7) =")
+
+
+@pytest.mark.parametrize(("function", "x"), [("log", 11), ("calc", "catalan"), ("e", None)])
+def test_the_series_of_a_planned_formula_sum_to_its_value(function, x):
+    formula = ramalog.formula(function, x)
+    assert formula.digits == 10**8
+
+    def total(entry):
+        p, q, r = (
+            [sum(c * k**i for i, c in enumerate(entry[key])) for k in range(1, 40)] for key in "pqr"
+        )
+        terms = (Fraction(p[k] * math.prod(r[:k]), math.prod(q[: k + 1])) for k in range(39))
+        assert entry["seconds"] > 0 and abs(entry["rate"]) < 1
+        return entry["scale"] * sum(terms)
+
+    weights = formula.coefficients[0] if formula.coefficients else [1]
+    value = sum(w * total(entry) for w, entry in zip(weights, formula.series, strict=True))
+    expected = {"log": math.log(11), "calc": 0.915965594177219, "e": math.e}[function]
+    assert value == pytest.approx(expected, rel=1e-14)
+
+
+def test_the_exponents_of_a_planned_formula_give_its_arguments():
+    formula = ramalog.formula("log", "22/7")
+    for row, entry in zip(formula.exponents, formula.series, strict=True):
+        x = math.prod(Fraction(n) ** e for n, e in zip(formula.factors, row, strict=True))
+        assert entry["sum"] == f"log({x})"
+    assert ramalog.formula("atan", "1/5").factors == [(1, 1), (2, 3)]
+
+
+@pytest.mark.parametrize(
+    ("path", "value"),
+    [
+        ("samples/formula.json", "log 2"),
+        ("samples/every-function.cfg", "log 2"),
+        ("samples/expressions.json", "pi"),
+        ("data/inputs/hutton.pi", "pi"),
+    ],
+)
+def test_every_kind_of_file_loads(path, value):
+    formula = ramalog.load(reference.ROOT / "tests" / path)
+    first = ramalog.evaluate(formula, digits=10**4)[0]
+    assert str(first).endswith(reference.ending(value, 10**4))
+    assert (
+        ramalog.calc(value.replace(" 2", "(2)"), digits=10**4, formula=formula.select(0)) == first
+    )
+
+
+def test_a_wrong_or_missing_file_does_not_load(tmp_path):
+    (tmp_path / "slip.pi").write_text("16[5]\n-4[238]\n")
+    with pytest.raises(ValueError, match="do not sum to pi"):
+        ramalog.load(tmp_path / "slip.pi")
+    with pytest.raises(RuntimeError, match="missing"):
+        ramalog.load(tmp_path / "missing.pi")
+
+
+def test_relations():
+    machin = ramalog.relation(["pi", "atan(1/5)", "atan(1/239)"])
+    assert machin == [1, -16, 4] and machin.proven and pickle.loads(pickle.dumps(machin)).proven
+    assert ramalog.relation(iter([Fraction(1, 3), 10**25])) == [3 * 10**25, -1]
+    rounded = ramalog.relation([ramalog.log(8, digits=30), "log(2)"], digits=30)
+    assert rounded == [1, -3] and not rounded.proven
+    assert ramalog.relation([1, "pi", "e"]) is None
+    with pytest.warns(RuntimeWarning, match="at most .* precision"):
+        assert ramalog.relation([1, "pi", "e"], digits=20) is None
+    for error, values in [(ValueError, [1]), (ValueError, range(10**20)), (TypeError, "pi")]:
+        with pytest.raises(error):
+            ramalog.relation(values)
+
+
 @pytest.mark.parametrize(
     ("error", "message", "base", "options"),
     [
@@ -104,6 +179,9 @@ def test_exports():
         (TypeError, "integer", [2.0, 3], {}),
         (TypeError, "pairs", [5, 13], {"atan": True}),
         (TypeError, "either", None, {}),
+        (TypeError, "either", [2], {"value": 3}),
+        (TypeError, "exact", None, {"value": 0.1}),
+        (ValueError, "one value", [2, 3], {"terms": 2}),
     ],
 )
 def test_bad_searches(error, message, base, options):

@@ -6,6 +6,7 @@ mod cli;
 #[path = "../common/mod.rs"]
 mod common;
 mod one_value;
+mod relations;
 mod shards;
 
 use dashu_int::UBig;

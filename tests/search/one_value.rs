@@ -98,3 +98,9 @@ fn what_has_no_formula_is_refused_with_the_cause() {
     assert_refused(Search::gaussian_primes(2).objective(Objective::Lehmer), "one value");
     assert!(search("2", 2).shards(2).is_err() && search("2", 2).to_lp().is_err());
 }
+
+#[test]
+fn a_values_own_series_is_taken_where_it_beats_every_base() {
+    let formula = search("atan(1/3)", 2).objective(Objective::Time(100_000_000)).run().unwrap();
+    assert!(formula.to_string().starts_with("atan(1/3) = S1\n"), "{formula}");
+}

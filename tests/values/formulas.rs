@@ -5,14 +5,17 @@
 
 use crate::properties::argument;
 use crate::{job, lines, output};
-use ramalog::{Context, Digits, Formula, Function, Job, Kernel};
+use ramalog::{
+    Context, Digits, Formula, FormulaFile, FormulaFormat, Function, Job, Kernel, Objective, Search,
+};
+use std::collections::BTreeSet;
 
 fn formula(command: &str) -> Formula {
     job(command).unwrap().formula(&Context::new()).unwrap()
 }
 
 fn series(formula: &Formula) -> usize {
-    formula.coefficients()[0].len()
+    formula.series().len()
 }
 
 #[test]
@@ -73,7 +76,48 @@ fn both_sides_of_the_planner_s_thresholds_give_the_same_digits() {
             [places - 30, places + 30].map(|n| output(&format!("{value} --digits {n}")).unwrap());
         assert!(below.split(' ').zip(above.split(' ')).all(|(a, b)| b.starts_with(a)), "{value}");
     }
-    assert_eq!([270, 330].map(|n| series(&formula(&format!("pi --digits {n}")))), [1, 2]);
+}
+
+#[test]
+fn a_long_job_takes_what_a_search_finds() {
+    // 2^27 bits are 40.4 million digits.
+    let [below, above] =
+        ["4e7", "4.1e7"].map(|digits| formula(&format!("log 13 --digits {digits}")));
+    let found =
+        Search::for_value("13").terms(2).objective(Objective::Time(41_000_000)).run().unwrap();
+    let sums =
+        |formula: &Formula| BTreeSet::from_iter(formula.series().into_iter().map(|it| it.sum));
+    assert!(sums(&above) == sums(&found) && sums(&below) != sums(&found), "{above}");
+    // The weights take in the sign and the half of an atanh.
+    for value in ["log 1/13", "atanh 6/7", "log 355/113", "atan -7/10"] {
+        Job::of_formula(formula(&format!("{value} --digits 1e8"))).unwrap();
+    }
+}
+
+#[test]
+fn a_planned_formula_has_exponents_over_its_factors() {
+    let formula_10 = formula("log 10 --digits 1e8");
+    assert_eq!(formula_10.factors().unwrap(), [(2.into(), 0.into()), (5.into(), 0.into())]);
+    assert_eq!(formula_10.exponents().unwrap(), [[7, -3], [-2, 1]]);
+    for value in
+        ["log 10", "log 999983/1013 6", "atanh 1/26", "atan 22/7", "atan 1/2 1/3 1234/4321"]
+    {
+        let formula = formula(&format!("{value} --digits 1e6"));
+        assert_eq!(formula.exponents().unwrap().len(), series(&formula), "{value}");
+        // The reader multiplies the powers out.
+        let file =
+            FormulaFile::parse("file", &formula.export(FormulaFormat::Json).unwrap()).unwrap();
+        assert_eq!((file.formula(), formula.digits()), (Some(&formula), Some(1_000_000)));
+    }
+}
+
+#[test]
+fn pi_and_its_quarter_have_the_series_that_the_computation_sums() {
+    for value in ["pi", "atan 1", "atan -1"] {
+        let series = formula(&format!("{value} --digits 1e6")).series();
+        let rates = Vec::from_iter(series.iter().map(|it| it.rate.to_string()));
+        assert_eq!(rates, [format!("-1/{}", 53_360u64.pow(3))]);
+    }
 }
 
 #[test]
@@ -101,7 +145,6 @@ fn formulas_within_a_bit_limit() {
     }
     let refusal = job("log 1000003").unwrap().formula_within(8, &Context::new()).unwrap_err();
     assert!(refusal.to_string().contains("fit 8 bits"));
-    assert!(job("exp 1").unwrap().formula(&Context::new()).is_err());
 }
 
 #[test]
@@ -122,8 +165,8 @@ fn a_given_formula_is_checked_and_used() {
         assert_eq!(refusal.to_string(), format!("the formula does not give {command}"));
     }
     assert_eq!(lines(&Job::of_formula(given).unwrap()), lines(&job("log 2 3 7").unwrap()));
-    let quarter = job("atan 1").unwrap();
-    assert_eq!(lines(&quarter.clone().using(formula("pi")).unwrap()), lines(&quarter));
+    let (quarter, machin) = (job("atan 1").unwrap(), formula("atan 1/5 1/239 --digits 1e5"));
+    assert_eq!(lines(&quarter.clone().using(machin).unwrap()), lines(&quarter));
 }
 
 #[test]
