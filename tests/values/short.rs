@@ -104,8 +104,8 @@ fn decimals_keep_their_text_and_their_value() {
 
 #[test]
 fn literals_are_read_in_every_radix_and_at_every_length() {
-    assert_eq!(output("calc 0b1011 -0B1_0.01p-2 -d 4").unwrap(), "11.0000 -0.5625");
-    assert_eq!(output(&format!("calc 0b1{}/2^130 -d 0", "0".repeat(130))).unwrap(), "1");
+    assert_eq!(output("calc 0b1011 -0B1_0.01p-2 --digits 4").unwrap(), "11.0000 -0.5625");
+    assert_eq!(output(&format!("calc 0b1{}/2^130 --digits 0", "0".repeat(130))).unwrap(), "1");
     assert!(output("calc 0b102").is_err());
     let mut rng = ramalog_testing::rng(3);
     for length in [39, 47, 48, 49, 4000, 4001] {
