@@ -78,7 +78,7 @@ fn at_even(on: &mut dyn Reals, x: Id, n: u64) -> Result<Id> {
 
 /// `zeta(1 - n)` for an even `n`.
 fn below_zero(on: &mut dyn Reals, n: u64) -> Result<Id> {
-    let sign = if n % 4 == 0 { 1 } else { -1 };
+    let sign = if n.is_multiple_of(4) { 1 } else { -1 };
     if let Some(value) = times_bernoulli(on, n, 0, |_| Exact::quotient(sign, n))? {
         return Ok(value);
     }
