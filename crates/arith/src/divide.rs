@@ -3,13 +3,19 @@
 //! `B = 2^64`. The divisor `b` has `m` limbs, and `beta = b / B^m` lies in `[1/B, 1)`.
 
 use crate::limbs::{self, Divisor};
-use crate::{Engine, Limbs, Nat};
+use crate::mul::{counts, residual};
+use crate::{Engine, Limbs, Nat, Operand};
 use std::borrow::Cow;
 
 /// Whether long division is the faster for a quotient and a divisor of these lengths (measured on Zen 4).
 fn is_short(quotient: usize, divisor: usize) -> bool {
     quotient.min(divisor) < 8 || quotient.saturating_mul(divisor) < 1000
 }
+
+/// For a shorter divisor, the size of a block is not worth a search.
+const MIN_PLANNED_LIMBS: usize = 500;
+/// A reciprocal costs as much as this many products with a block.
+const RECIPROCAL_PRODUCTS: f32 = 3.0;
 
 /// Quotient and remainder by long division, for `b` not zero.
 fn schoolbook(a: &Nat, b: &Nat) -> (Nat, Nat) {
@@ -68,44 +74,75 @@ impl Engine {
     fn divide_by_blocks(&self, a: Cow<'_, Nat>, shift: i64, b: &[u64], len: usize) -> Limbs {
         let m = b.len();
         debug_assert!(m >= 2 && b[m - 1] != 0);
-        let size = len.div_ceil(len.div_ceil(m.max(32)) + 1);
-        // The remainder is kept from limb `floor` up: errors there are far below `b`.
+        // Two transforms are kept, and a third is at work.
+        let narrower =
+            (self.fft_space() > 0).then(|| self.with_fft_space(self.fft_space() / 3 * 2));
+        let engine = narrower.as_ref().unwrap_or(self);
+        let size = engine.block_size(len, m);
+        // The dividend is taken from limb `floor` up: errors there are far below `b`.
         let floor = m - 2;
-        let mut rest = a.times_power_of_two(shift - 64 * floor as i64).0;
+        let mut dividend = a.times_power_of_two(shift - 64 * floor as i64).0;
         drop(a);
         let reciprocal = self.reciprocal(b, size + 1);
-        let estimator = self.keep(&reciprocal.0, size + 2, size + 2..2 * size + 4);
-        let multiplier =
-            (len >= floor + 2 * size).then(|| self.keep_beside(&estimator, b, size + 2, 0..m + 1));
-        // The quotient is added up at the end, so that it grows only as the remainder shrinks.
+        let estimator = engine.keep(&reciprocal.0, size + 2, size + 2..2 * size + 4);
+        let rest_len = m.max(size) + 2;
+        let window = residual::window(size + 2, m, rest_len);
+        let multiplier = (len > 2 * size)
+            .then(|| engine.wrapping_at(m).keep_beside(&estimator, b, size + 2, window));
+        // The limbs of the remainder from `offset` on, or from `floor` if that is higher.
+        let mut rest = Limbs::from(dividend.get(len - floor..).unwrap_or_default());
+        // The quotient is added up at the end, so that it grows only as the dividend shrinks.
         let (mut blocks, mut offset) = (Vec::new(), len);
-        // Invariant: 0 <= remainder < 7 b B^offset.
+        // Invariant: 0 <= remainder < 7 b, in units of B^offset.
         while offset > 0 {
+            let end = offset;
             offset = offset.saturating_sub(size);
-            // The estimate is off by -4 to 1, so 2 less leaves a remainder above b B^offset.
-            let mut block = self
-                .mul_kept(limbs::trimmed(rest.get(offset + 1..).unwrap_or_default()), &estimator);
+            if end > floor {
+                dividend = dividend.cut(0..end - floor);
+                let mut longer = Limbs::with_capacity(size + rest.len());
+                longer.extend_from(&dividend[offset.saturating_sub(floor)..]);
+                longer.extend_from(&rest);
+                rest = longer;
+            }
+            let zeros = floor.saturating_sub(offset);
+            // The estimate is off by -4 to 1, so 2 less leaves a remainder above b.
+            let top = limbs::trimmed(rest.get(m - 1 - zeros..).unwrap_or_default());
+            let mut block = engine.mul_kept(&top[..top.len().min(size + 2)], &estimator);
             if limbs::sub_limb(&mut block, 2) != 0 {
                 continue;
             }
             if offset > 0 {
-                let from = floor.saturating_sub(offset);
-                let product = match &multiplier {
-                    Some(multiplier) if from == 0 => self.mul_kept(&block, multiplier),
-                    _ => self.mul_window(&block, b, from..m + 1),
-                };
-                // The limbs above these cancel.
-                rest = rest.cut(0..offset + 3);
-                limbs::sub(&mut rest[offset + from - floor..], &product);
+                let near = Operand { limbs: limbs::trimmed(&rest), shift: 64 * zeros as u64 };
+                rest = engine.residual(near, [&block, b], multiplier.as_ref(), zeros..rest_len);
             }
             blocks.push((offset, block));
         }
-        drop((rest, estimator, multiplier));
+        drop((dividend, rest, estimator, multiplier));
         let mut quotient = Limbs::zeroed(len + 2);
         for (offset, block) in blocks {
             limbs::add(&mut quotient[offset..], limbs::trimmed(&block));
         }
         quotient
+    }
+
+    /// The limbs in a block of a quotient of `len` limbs, for a divisor of `m`.
+    fn block_size(&self, len: usize, m: usize) -> usize {
+        let least = len.div_ceil(m.max(32)) + 1;
+        let cost = |count: usize| {
+            let size = len.div_ceil(count) + 2;
+            let estimate = self.kept_cost((size, size), size..2 * size)?;
+            let remainder =
+                self.wrapping_at(m).kept_cost((size, m), residual::window(size, m, m + 2))?;
+            // To keep a transform is half a product, and the last block has no remainder.
+            let blocks = count as f32;
+            Some((
+                estimate * (blocks + 0.5 + RECIPROCAL_PRODUCTS) + remainder * (blocks - 0.5),
+                count,
+            ))
+        };
+        let most = if m >= MIN_PLANNED_LIMBS && self.has_long_fft() { 3 * least } else { 0 };
+        let best = counts(least, most).filter_map(cost).min_by(|a, b| a.0.total_cmp(&b.0));
+        len.div_ceil(best.map_or(least, |(_, count)| count))
     }
 
     /// `B^len / beta`, with a relative error below `8 / B^len`.
@@ -119,9 +156,10 @@ impl Engine {
         let half = len / 2 + 1;
         let x = self.reciprocal(b, half);
         let from = (b.len() + half).saturating_sub(len);
-        let mut error = self.mul_window(b, &x.0, from..b.len() + 1);
-        let too_small = error.last().is_some_and(|&sign| sign >> 63 == 1);
-        if too_small {
+        let one = Operand { limbs: &[1], shift: 64 * (b.len() + half) as u64 };
+        let mut error = self.residual(one, [b, &x.0], None, from..b.len().max(x.0.len()) + 1);
+        let too_small = error.last().is_some_and(|&sign| sign >> 63 == 0);
+        if !too_small {
             limbs::negate(&mut error);
         }
         let correction =

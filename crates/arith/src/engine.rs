@@ -1,5 +1,6 @@
 //! The kernel and the threads that long operations run on.
 
+use crate::kernel::{Isa, dispatch};
 use crate::memory::{address_limit, available_memory};
 use crate::threads::Threads;
 use crate::{Faults, Kernel};
@@ -11,7 +12,11 @@ pub struct Engine {
     kernel: Kernel,
     /// By default half of the free memory.
     scratch_limit: Option<u64>,
+    /// What a convolution may take in order to use the FFT at any length.
+    fft_space: u64,
     checked: bool,
+    /// Whether the caller checks what the FFT wraps around.
+    may_wrap: bool,
     uses_fft: bool,
     threads: Threads,
     faults: Arc<Faults>,
@@ -23,7 +28,9 @@ impl Default for Engine {
         Self {
             kernel: Kernel::fastest(),
             scratch_limit: None,
+            fft_space: 0,
             checked: true,
+            may_wrap: false,
             uses_fft: true,
             threads: Threads::default(),
             faults: Arc::default(),
@@ -54,9 +61,20 @@ impl Engine {
         Self { scratch_limit: Some(bytes), ..self.clone() }
     }
 
+    /// The same, but taking the FFT for long products too, with at most `bytes` for each. It is faster than
+    /// the modular transform on some kernels, and needs five times the length of a product for each operand.
+    pub fn with_fft_space(&self, bytes: u64) -> Self {
+        Self { fft_space: bytes, ..self.clone() }
+    }
+
     /// The same, with or without residue checks on long products.
     pub fn with_checks(&self, checked: bool) -> Self {
         Self { checked, ..self.clone() }
+    }
+
+    /// The same for a caller that checks its own result. The FFT may then wrap around at any length.
+    pub(crate) fn wrapping(&self) -> Self {
+        Self { may_wrap: true, ..self.clone() }
     }
 
     /// For tests: the same, with the modular transform in place of the floating-point one.
@@ -72,6 +90,14 @@ impl Engine {
     /// The number of threads.
     pub fn threads(&self) -> usize {
         self.threads.count()
+    }
+
+    /// Whether [`Self::with_fft_space`] makes a difference.
+    pub fn has_long_fft(&self) -> bool {
+        fn of<I: Isa>(_: I) -> bool {
+            I::COSTS.has_long_fft
+        }
+        self.uses_fft && dispatch!(self.kernel, isa => of(isa))
     }
 
     /// Whether long products get residue checks.
@@ -91,6 +117,16 @@ impl Engine {
             None => bytes <= 64 << 20 || bytes <= available_memory() / 2,
         };
         bytes <= 1 << 20 || is_allowed() && address_limit().is_none_or(|limit| bytes <= limit / 4)
+    }
+
+    /// What an FFT of any length may take.
+    pub(crate) fn fft_space(&self) -> u64 {
+        let is_used = self.fft_space > 0 && self.has_long_fft();
+        if is_used { self.fft_space.min(self.scratch_limit.unwrap_or(u64::MAX)) } else { 0 }
+    }
+
+    pub(crate) fn may_wrap(&self) -> bool {
+        self.may_wrap
     }
 
     pub(crate) fn uses_fft(&self) -> bool {

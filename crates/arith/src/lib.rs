@@ -36,4 +36,4 @@ pub use memory::*;
 pub use mul::Kept;
 pub use nat::Nat;
 pub use operand::Operand;
-pub use radix::{Base, Expansion};
+pub use radix::{Base, Expansion, Powers};

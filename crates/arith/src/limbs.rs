@@ -65,6 +65,17 @@ pub fn sub_limb(a: &mut [u64], mut borrow: u64) -> u64 {
     borrow
 }
 
+/// Adds `value` to two limbs or more, modulo their size.
+pub(crate) fn add_signed(a: &mut [u64], value: i128) {
+    let (low, above) = a.split_at_mut(2);
+    let old = u128::from(low[0]) | u128::from(low[1]) << 64;
+    let (sum, overflows) = old.overflowing_add_signed(value);
+    (low[0], low[1]) = (sum as u64, (sum >> 64) as u64);
+    if overflows {
+        let _ = if value < 0 { sub_limb(above, 1) } else { add_limb(above, 1) };
+    }
+}
+
 /// Runs a carry chain over two slices of one length. The fixed inner loop keeps the carry in the flag.
 #[inline(always)]
 fn chain(a: &mut [u64], b: &[u64], step: impl Fn(u64, u64, bool) -> (u64, bool)) -> u64 {

@@ -24,6 +24,8 @@ fn products_of_any_length() {
             let (len, shift) = (length(&mut rng, 200), rng.u64(..200) * (case as u64 % 2));
             from_fn(|lane| match case {
                 0 => Nat::from_limbs(vec![u64::MAX; 2000]),
+                // Karatsuba's method begins at 27 limbs.
+                1..8 => Nat::from_limbs(vec![u64::MAX; 23 + case]),
                 _ => &operand(&mut rng, len - lane % 2) << shift,
             })
         };
@@ -54,16 +56,11 @@ fn products_of_words() {
 }
 
 #[test]
-fn series_of_either_sign() {
+fn series_of_any_degree() {
     let mut rng = rng(3);
-    for (len, sign, degree, limbs) in
-        [(1, 1, 0, 1), (2, -1, 1, 9), (7, -1, 14, 2), (54, -1, 2, 1), (40, 1, 3, 3)]
-    {
-        let mut polynomial = || (0..=degree).map(|_| operand(&mut rng, limbs)).collect::<Vec<_>>();
-        let (p, r) = (polynomial(), polynomial());
-        // So much larger than R that the terms fall.
-        let q = r.iter().map(|c| c << (64 * limbs as u64 + 20)).collect();
-        let polynomials = [p, q, r];
+    for (len, degree, limbs) in [(1, 0, 1), (2, 1, 9), (7, 14, 2), (54, 2, 1), (40, 3, 3)] {
+        let polynomials = [0, 20, 0]
+            .map(|twos| (0..=degree).map(|_| &operand(&mut rng, limbs) << twos).collect());
         let at = |f: &Vec<Nat>, k: u64| {
             f.iter().rev().fold(IBig::ZERO, |value, c| value * k + reference(c.limbs()))
         };
@@ -71,18 +68,16 @@ fn series_of_either_sign() {
             let terms = (lane as u64 * len..).take(len as usize);
             terms.fold([0, 1, 1].map(IBig::from), |[t, q, r], k| {
                 let [p_k, q_k, r_k] = polynomials.each_ref().map(|f| at(f, k));
-                [t * &q_k + &r * p_k, q * q_k, r * r_k * sign]
+                [t * &q_k + &r * p_k, q * q_k, r * r_k]
             })
         });
         for engine in engines() {
             let mut batcher = Batcher::new(&engine);
-            let found = batcher.series(&polynomials, len, sign < 0, true).unwrap();
+            let found = batcher.series(&polynomials, len, true);
             for (i, batch) in found.into_iter().enumerate() {
                 let expected = sums.each_ref().map(|sum| sum[i].clone().into_parts().1);
                 assert_eq!(values(&mut batcher, batch), expected);
             }
-            let growing = [3, 5, 6].map(|c| vec![Nat::from(c)]);
-            assert!(batcher.series(&growing, 2, true, true).is_none());
         }
     }
 }

@@ -34,6 +34,49 @@ fn linear_operations() {
     }
 }
 
+/// The remainders wrap around in either transform, and a flipped bit in any product is caught.
+#[test]
+fn long_quotients_survive_faults() {
+    let (mut rng, engine) = (rng(9), Engine::default().with_threads(2));
+    for (len, m) in [(130_000, 40_000), (80_000, 80_000)] {
+        let (quotient, b) = (operand(&mut rng, len), operand(&mut rng, m));
+        engine.faults().inject(0);
+        let a = engine.without_fft().mul(&quotient, &b);
+        for engine in [
+            engine.without_fft(),
+            engine.with_fft_space(1 << 30),
+            engine.with_scratch_limit(5 << 20),
+        ] {
+            for schedule in [0, 0x5555_5555_5555_5555] {
+                engine.faults().inject(schedule);
+                let mut error = engine.div_approx(&a, 0, &b);
+                error.sub_abs(&quotient);
+                assert!(error < Nat::from(2) && !engine.faults().is_persistent());
+                assert_eq!(engine.faults().take_corrected() > 0, schedule > 0);
+            }
+        }
+    }
+}
+
+#[test]
+fn powers_serve_only_their_own_places_and_radix() {
+    let (mut rng, engine, mut powers) = (rng(10), Engine::default(), None);
+    for key @ (places, radix) in
+        [(5000, 10), (5000, 10), (5001, 10), (5001, 7), (5001, 16), (5001, 7)]
+    {
+        let x = operand(&mut rng, 400);
+        let mut digits = Vec::new();
+        let expansion = Expansion::with_powers(&engine, &x, -64 * 400, key, Some(&mut powers));
+        expansion
+            .write_fraction(&mut |piece| std::io::Write::write_all(&mut digits, piece))
+            .unwrap();
+        let expected =
+            (reference(x.limbs()) * UBig::from(radix).pow(places as usize)) >> (64 * 400);
+        let found = UBig::from_str_radix(str::from_utf8(&digits).unwrap(), radix).unwrap();
+        assert!(digits.len() as u64 == places && found == expected, "{key:?}");
+    }
+}
+
 #[test]
 fn quotients_are_exact_or_within_two() {
     let (mut rng, engines) = (rng(2), engines());

@@ -197,6 +197,24 @@ fn both_sides_of_the_limits_of_the_fft() {
     }
 }
 
+/// The space holds the whole product, or only pieces of it, or not even those.
+#[test]
+fn the_fft_keeps_to_the_space_that_it_is_granted() {
+    let (mut rng, engine) =
+        (rng(11), Engine::default().with_threads(2).with_scratch_limit(15 << 20));
+    let (a, b) = (operand(&mut rng, 150_000), operand(&mut rng, 20_000));
+    let engines = [1, 5, 15].map(|megabytes| engine.with_fft_space(megabytes << 20));
+    assert_product(&engines, &a, &b);
+    assert_eq!(
+        engines.map(|it| it.keeps_fft(64 * 40_000)),
+        [false, true, true].map(|it| it && engine.has_long_fft())
+    );
+    // Pieces begin at 1500 limbs, and a ratio of 3.
+    for (long, short) in [(1499, 100), (1500, 100), (2999, 1000), (3000, 1000), (9000, 70)] {
+        assert_product(&common::engines(), &operand(&mut rng, long), &operand(&mut rng, short));
+    }
+}
+
 #[test]
 fn a_scratch_limit_changes_no_result() {
     let (mut rng, engines) = (rng(5), engines());

@@ -3,10 +3,9 @@
 //! The lowest levels of a product tree have many small products of one shape. Side by side they waste no lane,
 //! and they stay in the kernel's radix from the first level to the last.
 
-mod columns;
 mod series;
 
-use crate::kernel::{Isa, LANES, Row, dispatch};
+use crate::kernel::{Isa, LANES, Row, Term, dispatch};
 use crate::{Engine, Kernel, Nat};
 
 /// Natural numbers, in the radix of the [`Batcher`] that made them.
@@ -23,6 +22,25 @@ impl Batch {
     fn digits(&self) -> &[Row] {
         &self.rows[self.start..]
     }
+
+    /// The numbers with these digits above `zeros` zero digits, without the rows of zeros at either end.
+    #[inline(always)]
+    fn trimmed(mut rows: Vec<Row>, zeros: usize) -> Self {
+        while rows.last().is_some_and(is_zero) {
+            rows.pop();
+        }
+        let mut start = 0;
+        while rows.get(start).is_some_and(is_zero) {
+            start += 1;
+        }
+        Self { rows, start, zeros: zeros + start }
+    }
+}
+
+#[inline(always)]
+fn is_zero(row: &Row) -> bool {
+    // The first lane mostly decides.
+    row.0[0] == 0 && row.0.iter().fold(0, |all, word| all | word) == 0
 }
 
 /// Makes and multiplies batches.
@@ -30,6 +48,7 @@ pub struct Batcher {
     kernel: Kernel,
     /// The storage of batches that are no longer needed.
     free: Vec<Vec<Row>>,
+    space: Vec<Row>,
 }
 
 /// One digit of `n`, as an integer.
@@ -40,20 +59,16 @@ fn digit(n: &Nat, index: usize, digit_bits: usize) -> u64 {
 impl Batcher {
     /// A batcher on the kernel of `engine`.
     pub fn new(engine: &Engine) -> Self {
-        Self { kernel: engine.kernel(), free: Vec::new() }
+        Self { kernel: engine.kernel(), free: Vec::new(), space: Vec::new() }
     }
 
     /// `numbers` as a batch.
     pub fn load(&mut self, numbers: &[Nat; LANES]) -> Batch {
-        fn load<I: Isa>(isa: I, numbers: &[Nat; LANES]) -> Batch {
+        fn load<I: Isa>(_: I, numbers: &[Nat; LANES]) -> Batch {
             let bits = numbers.iter().map(Nat::bit_len).fold(0, u64::max) as usize;
-            let row = |i| Row(numbers.each_ref().map(|n| digit(n, i, I::DIGIT_BITS)));
-            let rows = (0..bits.div_ceil(I::DIGIT_BITS)).map(row).collect();
-            isa.run(
-                #[inline(always)]
-                || columns::carried::<I>(rows, 0),
-            )
-            .expect("no digit is negative")
+            let row =
+                |i| Row(numbers.each_ref().map(|n| I::digit_word(digit(n, i, I::DIGIT_BITS))));
+            Batch::trimmed((0..bits.div_ceil(I::DIGIT_BITS)).map(row).collect(), 0)
         }
         dispatch!(self.kernel, isa => load(isa, numbers))
     }
@@ -73,36 +88,60 @@ impl Batcher {
 
     /// `a * b`.
     pub fn mul(&mut self, a: Batch, b: &Batch) -> Batch {
-        let product = dispatch!(self.kernel, isa => self.mul_on(isa, &a, b));
+        let product = dispatch!(self.kernel, isa => self.sum_on(isa, [[&a, b]]));
         self.recycle(a);
         product
     }
 
     fn product_on<I: Isa>(&mut self, isa: I, words: &[[u64; LANES]]) -> Batch {
-        if let [words] = words {
-            let mut rows = self.storage();
-            rows.extend([Row(*words), Row::ZERO]);
-            return isa.run(
+        if words.len() <= 2 {
+            let mut digits = [[Row::ZERO; 2]; 2];
+            isa.run(
                 #[inline(always)]
                 || {
-                    for (lane, word) in words.iter().enumerate() {
-                        rows[1].0[lane] = word >> I::DIGIT_BITS;
-                        rows[0].0[lane] &= (1 << I::DIGIT_BITS) - 1;
+                    for (rows, words) in
+                        digits.iter_mut().zip([&words[0], words.get(1).unwrap_or(&[1; LANES])])
+                    {
+                        for (lane, word) in words.iter().enumerate() {
+                            rows[0].0[lane] = I::digit_word(word & ((1 << I::DIGIT_BITS) - 1));
+                            rows[1].0[lane] = I::digit_word(word >> I::DIGIT_BITS);
+                        }
                     }
-                    columns::carried::<I>(rows, 0).expect("no digit is negative")
                 },
             );
+            return self.sum(isa, [Term { zeros: 0, factors: [&digits[0], &digits[1]] }], 0);
         }
-        let (left, right) = words.split_at(words.len() / 2);
+        let (left, right) = words.split_at((words.len() / 2).next_multiple_of(2));
         let (left, right) = (self.product_on(isa, left), self.product_on(isa, right));
-        let product = self.mul_on(isa, &left, &right);
+        let product = self.sum_on(isa, [[&left, &right]]);
         self.recycle(left);
         self.recycle(right);
         product
     }
 
-    fn mul_on<I: Isa>(&mut self, isa: I, a: &Batch, b: &Batch) -> Batch {
-        columns::sum(isa, self.storage(), &[(a, b)], false).expect("nothing is subtracted")
+    /// The sum of one or two products.
+    fn sum_on<I: Isa, const N: usize>(&mut self, isa: I, terms: [[&Batch; 2]; N]) -> Batch {
+        let zeros = terms.iter().map(|[a, b]| a.zeros + b.zeros).fold(usize::MAX, usize::min);
+        let terms = terms.map(|[a, b]| Term {
+            zeros: a.zeros + b.zeros - zeros,
+            factors: [a.digits(), b.digits()],
+        });
+        self.sum(isa, terms, zeros)
+    }
+
+    fn sum<I: Isa, const N: usize>(&mut self, isa: I, terms: [Term<'_>; N], zeros: usize) -> Batch {
+        let end = terms
+            .iter()
+            .map(|it| it.zeros + it.factors[0].len() + it.factors[1].len())
+            .fold(0, usize::max);
+        let (mut rows, space) = (self.storage(), &mut self.space);
+        isa.run(
+            #[inline(always)]
+            move || {
+                isa.sum_rows(&terms, end + N - 1, &mut rows, space);
+                Batch::trimmed(rows, zeros)
+            },
+        )
     }
 
     fn storage(&mut self) -> Vec<Row> {

@@ -1,8 +1,8 @@
 //! Binary splitting of sixteen ranges of one series.
 //!
-//! A range gives `q = prod Q`, `r = prod R` and `t = q sum_k P(k)/Q(k) prod_{j<k} ±R(j)/Q(j)`.
+//! A range gives `q = prod Q`, `r = prod R` and `t = q sum_k P(k)/Q(k) prod_{j<k} R(j)/Q(j)`.
 
-use super::{Batch, Batcher, LANES, Row, columns, digit};
+use super::{Batch, Batcher, LANES, Row, digit, is_zero};
 use crate::Nat;
 use crate::kernel::{Isa, dispatch};
 
@@ -35,14 +35,14 @@ impl Coefficients {
                     row.0[lane] = I::digit_word(sum & ((1 << I::DIGIT_BITS) - 1));
                 }
             }
-            if !columns::is_zero(&carry) {
+            if !is_zero(&carry) {
                 for lane in 0..LANES {
                     carry.0[lane] = I::digit_word(carry.0[lane]);
                 }
                 rows.push(carry);
             }
         }
-        columns::trimmed(rows, 0)
+        Batch::trimmed(rows, 0)
     }
 }
 
@@ -52,45 +52,27 @@ struct Splitting<'a, I> {
     polynomials: [Coefficients; 3],
     /// The next point in each lane.
     points: Row,
-    alternating: bool,
 }
 
 impl Batcher {
-    /// `t`, `q` and `r` of `len` terms, with the sign minus if `alternating`. Lane `i` has the terms from
-    /// `i * len` on. P, Q and R are given by their coefficients in rising degree.
-    /// Without `products`, `q` and `r` are left zero.
-    ///
-    /// Fails if an alternating term is smaller than the next.
-    pub fn series(
-        &mut self,
-        polynomials: &[Vec<Nat>; 3],
-        len: u64,
-        alternating: bool,
-        products: bool,
-    ) -> Option<[Batch; 3]> {
-        dispatch!(self.kernel, isa => {
-            Splitting::new(isa, self, polynomials, len, alternating).split(len, products, products)
-        })
+    /// `t`, `q` and `r` of `len` terms. Lane `i` has the terms from `i * len` on. P, Q and R are given by their
+    /// coefficients in rising degree. Without `products`, `q` and `r` are left zero.
+    pub fn series(&mut self, polynomials: &[Vec<Nat>; 3], len: u64, products: bool) -> [Batch; 3] {
+        dispatch!(self.kernel, isa => Splitting::new(isa, self, polynomials, len).split(len, products, products))
     }
 }
 
 impl<'a, I: Isa> Splitting<'a, I> {
-    fn new(
-        isa: I,
-        batcher: &'a mut Batcher,
-        polynomials: &[Vec<Nat>; 3],
-        len: u64,
-        alternating: bool,
-    ) -> Self {
+    fn new(isa: I, batcher: &'a mut Batcher, polynomials: &[Vec<Nat>; 3], len: u64) -> Self {
         let polynomials = polynomials.each_ref().map(|f| Coefficients::new::<I>(f));
         let points = Row(std::array::from_fn(|lane| lane as u64 * len));
-        Self { isa, batcher, polynomials, points, alternating }
+        Self { isa, batcher, polynomials, points }
     }
 
-    fn split(&mut self, len: u64, wants_q: bool, wants_r: bool) -> Option<[Batch; 3]> {
+    fn split(&mut self, len: u64, wants_q: bool, wants_r: bool) -> [Batch; 3] {
         if len == 1 {
-            let Self { isa, batcher, polynomials: [p, q, r], points, .. } = self;
-            return Some(isa.run(
+            let Self { isa, batcher, polynomials: [p, q, r], points } = self;
+            return isa.run(
                 #[inline(always)]
                 || {
                     let mut x = [Row::ZERO];
@@ -104,20 +86,17 @@ impl<'a, I: Isa> Splitting<'a, I> {
                         r.at(*isa, &x, batcher.storage()),
                     ]
                 },
-            ));
+            );
         }
-        // With an even number of terms on the left, the halves of an alternating series have one sign.
-        let middle = if len == 2 { 1 } else { (len / 2).next_multiple_of(2) };
-        let [t1, q1, r1] = self.split(middle, wants_q, true)?;
-        let [t2, q2, r2] = self.split(len - middle, true, wants_r)?;
-        let Self { isa, batcher, alternating, .. } = self;
-        let terms = [(&t1, &q2), (&r1, &t2)];
-        let t = columns::sum(*isa, batcher.storage(), &terms, *alternating && len == 2)?;
-        let q = if wants_q { batcher.mul_on(*isa, &q1, &q2) } else { Batch::default() };
-        let r = if wants_r { batcher.mul_on(*isa, &r1, &r2) } else { Batch::default() };
+        let [t1, q1, r1] = self.split(len / 2, wants_q, true);
+        let [t2, q2, r2] = self.split(len - len / 2, true, wants_r);
+        let Self { isa, batcher, .. } = self;
+        let t = batcher.sum_on(*isa, [[&t1, &q2], [&r1, &t2]]);
+        let q = if wants_q { batcher.sum_on(*isa, [[&q1, &q2]]) } else { Batch::default() };
+        let r = if wants_r { batcher.sum_on(*isa, [[&r1, &r2]]) } else { Batch::default() };
         for batch in [t1, q1, r1, t2, q2, r2] {
             batcher.recycle(batch);
         }
-        Some([t, q, r])
+        [t, q, r]
     }
 }

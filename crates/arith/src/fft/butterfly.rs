@@ -5,7 +5,9 @@
 
 use super::complex::Complex;
 use super::roots::root;
+use super::twiddles::Twiddles;
 use crate::kernel::Floats;
+use crate::memory::prefetch;
 
 #[inline(always)]
 fn dft4<F: Floats, const FORWARD: bool>(f: F, [a, b, c, d]: [Complex<F>; 4]) -> [Complex<F>; 4] {
@@ -112,29 +114,55 @@ pub fn odd_dft<F: Floats, const FORWARD: bool, const R: usize>(
     }
 }
 
-/// Butterflies over the `R` parts of a node.
+/// [`butterfly`] with the same twiddles in all lanes.
+#[inline(always)]
+pub fn of_node<F: Floats, const FORWARD: bool, const R: usize>(
+    f: F,
+    x: [Complex<F>; R],
+    [re, im]: &Twiddles<R>,
+) -> [Complex<F>; R] {
+    butterfly::<F, FORWARD, R>(
+        f,
+        x,
+        #[inline(always)]
+        |t| Complex::splat(f, [re[t], im[t]]),
+    )
+}
+
+/// Butterflies over the `R` parts of a node. Meanwhile, one part's length from `ahead` is prefetched.
 #[inline(always)]
 pub fn pass<F: Floats, const FORWARD: bool, const R: usize>(
     f: F,
-    node: &mut [Complex<F>],
-    twiddles: &[[f64; 2]; R],
+    parts: [&mut [Complex<F>]; R],
+    twiddles: &Twiddles<R>,
+    ahead: *const Complex<F>,
 ) {
-    let (twiddles, part) = (*twiddles, node.len() / R);
-    for i in 0..part {
-        let mut x = [Complex::splat(f, [0.0; 2]); R];
-        for (t, x) in x.iter_mut().enumerate() {
-            // SAFETY: `t < R` and `i < part`, so the index is below `R * part`.
-            *x = unsafe { *node.get_unchecked(t * part + i) };
+    let (twiddles, len) = (*twiddles, parts[0].len());
+    assert!(parts.iter().all(|part| part.len() == len));
+    for i in 0..len {
+        if R == 4 {
+            prefetch(ahead.wrapping_add(i));
         }
-        let x = butterfly::<F, FORWARD, R>(
-            f,
-            x,
-            #[inline(always)]
-            |t| Complex::splat(f, twiddles[t]),
-        );
-        for (t, x) in x.iter().enumerate() {
+        let mut x = [Complex::splat(f, [0.0; 2]); R];
+        for t in 0..R {
+            // SAFETY: each part has `len` vectors.
+            x[t] = unsafe { *parts[t].get_unchecked(i) };
+        }
+        let x = of_node::<F, FORWARD, R>(f, x, &twiddles);
+        for t in 0..R {
             // SAFETY: the same index.
-            unsafe { *node.get_unchecked_mut(t * part + i) = *x };
+            unsafe { *parts[t].get_unchecked_mut(i) = x[t] };
         }
     }
+}
+
+/// `node` in `R` equal parts.
+#[inline(always)]
+pub fn parts<T, const R: usize>(mut node: &mut [T]) -> [&mut [T]; R] {
+    let len = node.len() / R;
+    let mut parts = std::array::from_fn(|_| Default::default());
+    for part in &mut parts {
+        (*part, node) = node.split_at_mut(len);
+    }
+    parts
 }

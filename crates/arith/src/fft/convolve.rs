@@ -1,9 +1,9 @@
 //! The stages of a convolution, in order, with their memory and threads.
 
-use super::columns::{self, Tile, row_nodes};
+use super::columns::{self, MAX_ROWS, TILE, row_nodes};
 use super::complex::{Complex, complexes, complexes_mut};
 use super::pack::Packer;
-use super::plan::Plan;
+use super::plan::{MAX_ERROR, Plan};
 use super::rows::{Arrays, RowWork};
 use super::unpack::unpack;
 use crate::kernel::Floats;
@@ -13,8 +13,6 @@ use crate::{Engine, Limbs, Operand, meter};
 
 /// Threads share a convolution from this many predicted cycles.
 const PARALLEL_FROM: f32 = 300_000.0;
-/// Vectors in each row of a tile. It is packed in the nearest cache, and the column pass moves it to its place.
-const TILE: usize = 32;
 
 /// A transformed operand.
 pub struct Transform {
@@ -33,10 +31,10 @@ impl Transform {
 pub fn transform<F: Floats>(f: F, engine: &Engine, plan: &Plan, operand: Operand<'_>) -> Transform {
     let stages = Stages::new(f, engine, plan);
     meter::convolution(stages.transforms(1), || {
-        let mut words = Scratch::new(2 * plan.points());
+        let mut words = Scratch::new(plan.words());
         let mut own = [complexes_mut(&mut words)];
         let norm = stages.columns(own[0], Some(operand)).sqrt();
-        let work = RowWork { f, fresh: 1, sums: &[], outputs: &[] };
+        let work = RowWork { f, fresh: 1, sums: &[], outputs: &[], lead: stages.lead() };
         stages.rows(work, Arrays { own: &mut own, kept: &[] });
         Transform { words, norm }
     })
@@ -58,7 +56,10 @@ pub fn convolve<F: Floats>(
         let Some(sums) = stages.coefficients(fresh, kept, sums) else { return false };
         for (index, result) in results.iter_mut().enumerate() {
             debug_assert!(sums.greatest_error(plan, index) <= sums.bound);
-            *result = unpack(f, engine, plan, sums.points(plan, index), stages.parallel);
+            match unpack(f, engine, plan, sums.points(plan, index), stages.parallel) {
+                Some(sum) => *result = sum,
+                None => return false,
+            }
         }
         true
     })
@@ -75,12 +76,12 @@ pub(super) struct Coefficients {
 
 /// The words from one array to the next. The padding spreads the arrays over the cache.
 fn stride(plan: &Plan) -> usize {
-    2 * plan.points() + 48
+    plan.words() + 48
 }
 
 impl Coefficients {
     fn words(&self, plan: &Plan, sum: usize) -> &[u64] {
-        &self.words[self.outputs[sum] * stride(plan)..][..2 * plan.points()]
+        &self.words[self.outputs[sum] * stride(plan)..][..plan.words()]
     }
 
     pub fn points<F: Floats>(&self, plan: &Plan, sum: usize) -> &[Complex<F>] {
@@ -90,7 +91,10 @@ impl Coefficients {
     /// The greatest distance of a coefficient from an integer.
     pub fn greatest_error(&self, plan: &Plan, sum: usize) -> f64 {
         let (scale, rounder) = (1.0 / plan.points() as f64, (3u64 << 51) as f64);
-        let values = self.words(plan, sum).iter().map(|&word| f64::from_bits(word) * scale);
+        let lines = self.words(plan, sum).chunks(2 * plan.pitch());
+        let values = lines
+            .flat_map(|line| &line[..2 * plan.line_points()])
+            .map(|&word| f64::from_bits(word) * scale);
         let errors = values.map(|value| (value + rounder - rounder - value).abs().to_bits());
         f64::from_bits(errors.fold(0, u64::max))
     }
@@ -113,7 +117,7 @@ impl<'a, F: Floats> Stages<'a, F> {
         std::iter::repeat_n((2 * self.plan.points() as u64, self.plan.points().ilog2()), count)
     }
 
-    /// The coefficients of `sums`, unless the bound on their error reaches 1/2.
+    /// The coefficients of `sums`, unless the bound on their error reaches [`MAX_ERROR`].
     pub fn coefficients(
         &self,
         fresh: &[Operand<'_>],
@@ -133,7 +137,7 @@ impl<'a, F: Floats> Stages<'a, F> {
         let mut words = Scratch::new(count * stride);
         let mut own: [&mut [Complex<F>]; 2 * MAX_INPUTS] = Default::default();
         for (array, words) in own.iter_mut().zip(words.chunks_mut(stride)) {
-            *array = complexes_mut(&mut words[..2 * self.plan.points()]);
+            *array = complexes_mut(&mut words[..self.plan.words()]);
         }
 
         let mut norms = [kept.map_or(0.0, |kept| kept.norm); MAX_INPUTS];
@@ -144,11 +148,12 @@ impl<'a, F: Floats> Stages<'a, F> {
             self.plan.error::<F>(sum.len(), sum.iter().map(|&(a, b)| norms[a] * norms[b]).sum())
         };
         let bound = sums.iter().map(error).fold(0.0, f64::max);
-        if bound >= 0.5 {
+        if bound >= MAX_ERROR {
             return None;
         }
 
-        let work = RowWork { f: self.f, fresh: fresh.len(), sums, outputs: &outputs[..sums.len()] };
+        let (f, lead) = (self.f, self.lead());
+        let work = RowWork { f, fresh: fresh.len(), sums, outputs: &outputs[..sums.len()], lead };
         let kept = kept.map_or(&[][..], |kept| complexes(&kept.words));
         self.rows(work, Arrays { own: &mut own[..count], kept });
         for &output in work.outputs {
@@ -158,64 +163,53 @@ impl<'a, F: Floats> Stages<'a, F> {
         Some(Coefficients { words, outputs, bound })
     }
 
-    fn row_len(&self) -> usize {
-        (1 << self.plan.log_row) / F::WIDTH
+    /// The vectors in a line, and those from one line to the next.
+    fn line(&self) -> (usize, usize) {
+        (self.plan.line_points() / F::WIDTH, self.plan.pitch() / F::WIDTH)
+    }
+
+    /// How far ahead the rows are prefetched.
+    fn lead(&self) -> usize {
+        if self.plan.tile_levels() > 0 { self.line().1 } else { 0 }
     }
 
     fn rows(&self, work: RowWork<'_, F>, mut arrays: Arrays<F>) {
-        let (nodes, len) = (row_nodes(self.plan), arrays.own[0].len());
+        let (nodes, (len, pitch)) =
+            (row_nodes(self.plan).below(self.plan.tile_levels()), self.line());
         if self.parallel {
-            work.share(self.engine, arrays, nodes, self.row_len());
+            work.share(self.engine, arrays, nodes, len, pitch);
+        } else if len == pitch {
+            work.convolve(&mut arrays, 0..len * self.plan.lines(), nodes, len);
         } else {
-            work.convolve(&mut arrays, 0..len, nodes, self.row_len());
-        }
-    }
-
-    /// The column pass: forward from `operand`, or else back. Returns the sum of the squares of the digits.
-    fn columns(&self, array: &mut [Complex<F>], operand: Option<Operand<'_>>) -> f64 {
-        let (f, plan, row_len) = (self.f, self.plan, self.row_len());
-        let packer = operand.map(|operand| Packer::new(f, plan, operand));
-        let packer = packer.as_ref();
-        let is_tiled = row_len > TILE && (self.parallel || plan.outgrows_cache());
-        if let Some(packer) = packer.filter(|_| !is_tiled) {
-            let squares = packer.fill(0, array.len(), array);
-            columns::pass::<F, true>(f, plan, 0, None, &mut rows_of(array, row_len));
-            return squares;
-        }
-        let run = |(first, mut rows): (usize, Tile<F>)| {
-            let Some(packer) = packer else {
-                columns::pass::<F, false>(f, plan, first, None, &mut rows);
-                return 0.0;
-            };
-            let (mut squares, mut space) = (0.0, Scratch::new(plan.rows * TILE * 2 * F::WIDTH));
-            let packed = complexes_mut(&mut space);
-            for start in (first..first + rows[0].len()).step_by(TILE) {
-                squares += packer.fill(start, TILE, packed);
-                columns::pass::<F, true>(
-                    f,
-                    plan,
-                    start,
-                    Some(packed),
-                    &mut split_off(&mut rows, TILE),
-                );
+            for line in 0..self.plan.lines() {
+                let stretch = line * pitch..line * pitch + len;
+                work.convolve(&mut arrays, stretch, nodes.one(line % nodes.count), len);
             }
-            squares
-        };
-        let mut rows = rows_of(array, row_len);
-        if !self.parallel || row_len <= 4 * TILE {
-            return run((0, rows));
         }
-        let width = (row_len / (4 * self.engine.threads()).next_power_of_two()).max(4 * TILE);
-        let shares = (0..row_len).step_by(width).map(|first| (first, split_off(&mut rows, width)));
-        self.engine.map_each(true, shares.collect(), run).into_iter().sum()
     }
-}
 
-fn rows_of<F: Floats>(mut array: &mut [Complex<F>], row_len: usize) -> Tile<'_, F> {
-    std::array::from_fn(|_| array.split_off_mut(..row_len).unwrap_or_default())
-}
-
-/// Takes the first `width` vectors of each row.
-fn split_off<'a, F: Floats>(rows: &mut Tile<'a, F>, width: usize) -> Tile<'a, F> {
-    rows.each_mut().map(|row| row.split_off_mut(..width).unwrap_or_default())
+    /// The column passes: forward from `operand`, or else back. Returns the sum of the squares of the digits.
+    fn columns(&self, array: &mut [Complex<F>], operand: Option<Operand<'_>>) -> f64 {
+        let (f, plan, (len, pitch)) = (self.f, self.plan, self.line());
+        let packer = operand.map(|operand| Packer::new(f, plan, operand));
+        let run = |start, lines: &mut [&mut [_]]| {
+            columns::transform(f, plan, packer.as_ref(), start, lines)
+        };
+        let mut lines = array.chunks_mut(pitch).map(|line| &mut line[..len]);
+        let is_shared = self.parallel && len > 4 * TILE;
+        if plan.tile_levels() == 0 && !is_shared {
+            let mut rows: [_; MAX_ROWS] = std::array::from_fn(|_| lines.next().unwrap_or_default());
+            return run(0, &mut rows[..plan.rows]);
+        }
+        let count = if is_shared { (2 * self.engine.threads()).next_power_of_two() } else { 1 };
+        let width = (len / count).max(4 * TILE).min(len);
+        let mut shares: Vec<_> = (0..len).step_by(width).map(|start| (start, Vec::new())).collect();
+        for line in lines {
+            line.chunks_mut(width).zip(&mut shares).for_each(|(piece, share)| share.1.push(piece));
+        }
+        self.engine
+            .map_each(is_shared, shares, |(start, mut lines)| run(start, &mut lines))
+            .into_iter()
+            .sum()
+    }
 }

@@ -9,6 +9,7 @@ use super::plan::{MAX_BITS, Plan};
 use crate::Operand;
 use crate::kernel::{Floats, MAX_WIDTH, bytes};
 use crate::limbs::word_at;
+use crate::memory::prefetch;
 
 /// Digits are read in groups of this many, which fill `b` bytes.
 pub const GROUP: usize = 8;
@@ -22,6 +23,8 @@ pub struct Packer<'a, F: Floats> {
     f: F,
     limbs: &'a [u64],
     bits: usize,
+    /// Whether the bytes after each piece are prefetched, for the next tile.
+    prefetches: bool,
     /// The groups in the real parts of a row.
     row_groups: usize,
     /// The groups in the real parts of a transform.
@@ -63,6 +66,7 @@ impl<'a, F: Floats> Packer<'a, F> {
             f,
             limbs: operand.limbs,
             bits,
+            prefetches: plan.tile_levels() > 0,
             row_groups,
             half,
             origin,
@@ -74,9 +78,9 @@ impl<'a, F: Floats> Packer<'a, F> {
         }
     }
 
-    /// Fills each `width` vectors of `out` from another row of the matrix, from its vector `start` on.
-    /// Returns the sum of the squares.
-    pub fn fill(&self, start: usize, width: usize, out: &mut [Complex<F>]) -> f64 {
+    /// Fills each of `pieces` from another row of the matrix, from its vector `start` on. Returns the sum
+    /// of the squares.
+    pub fn fill(&self, start: usize, pieces: &mut [&mut [Complex<F>]]) -> f64 {
         self.f.run(
             #[inline(always)]
             move || {
@@ -90,7 +94,7 @@ impl<'a, F: Floats> Packer<'a, F> {
                     }
                 }
                 let (mut first, mut squares) = (start * F::WIDTH / GROUP, [zero; GROUP / 2]);
-                for row in out.chunks_mut(width) {
+                for row in pieces {
                     self.part::<false>(first, &constants, &mut squares, row);
                     if self.half + first < self.end {
                         self.part::<true>(self.half + first, &constants, &mut squares, row);
@@ -123,6 +127,11 @@ impl<'a, F: Floats> Packer<'a, F> {
             zeros.fill(Complex { re: zero, im: zero });
         }
         let mut at = self.origin + (first * bits) as isize;
+        if self.prefetches {
+            let len = given * bits;
+            let next = source.as_ptr().wrapping_offset(at).wrapping_add(len + GROUP_BYTES);
+            (0..len.div_ceil(64)).for_each(|line| prefetch(next.wrapping_add(64 * line)));
+        }
         for out in out.chunks_exact_mut(each) {
             let padded;
             let window = match source.get(at as usize..).and_then(<[u8]>::first_chunk) {

@@ -5,6 +5,7 @@
 
 use super::complex::Complex;
 use super::roots::ROOT_ERROR;
+use super::twiddles::{BLOCK, DEEP_LEVEL};
 use crate::kernel::{Costs, Floats};
 use crate::ntt::Shape;
 
@@ -16,8 +17,14 @@ pub const MAX_BITS: usize = 21;
 /// The most products in a sum.
 pub const MAX_TERMS: usize = 8;
 
+/// A product is proven if its bound is below this, and each coefficient is within the rest of one of an integer.
+pub const MAX_ERROR: f64 = 15.0 / 16.0;
+
 /// What a transform of any length costs beyond its points (measured on Zen 3).
 const SETUP_CYCLES: f32 = 300.0;
+
+/// The points between two lines of a long transform.
+const PADDING: usize = 136;
 
 /// With this much work space, a point takes a third longer than in the nearest caches.
 const CACHE_BYTES: f32 = 8e6;
@@ -50,11 +57,12 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The shortest plan for such `digits`, unless it takes more work space than the kernel allows.
+    /// The shortest plan for such `digits`, unless it takes more work space than `most_bytes`.
     pub fn new<F: Floats>(
         shape: &Shape,
         digits: Digits,
         may_wrap: bool,
+        most_bytes: u64,
         costs: &Costs,
     ) -> Option<Self> {
         // A product has at most `total / bits + 1` digits. What wraps must stay below half a unit of the
@@ -62,13 +70,14 @@ impl Plan {
         let (whole, cyclic) = (shape.total + 1, (shape.total + 2).saturating_sub(shape.from));
         let may_wrap = may_wrap && shape.from >= 64;
         let needed = if may_wrap { whole.min(cyclic.max(shape.to + 64)) } else { whole };
-        if !IS_SUPPORTED || shape.terms > MAX_TERMS as u64 || needed > 4 * costs.fft_bytes {
+        if !IS_SUPPORTED || shape.terms > MAX_TERMS as u64 || needed > 4 * most_bytes {
             return None;
         }
         // Start at or a little above the answer: each bit more needs a fourth of the length.
         let guess = (54 - (shape.norms as u64).max(1).ilog2() as usize) / 2;
         let least = needed.div_ceil(2 * guess.min(MAX_BITS) as u64) as usize;
-        let min_log_row = (2 * F::WIDTH.ilog2()).max(4);
+        // A modulus is whole limbs.
+        let min_log_row = (2 * F::WIDTH.ilog2()).max(if needed < whole { 5 } else { 4 });
         let lengths = (least.max(8).ilog2() - 2..)
             .flat_map(|log| [(4, log), (5, log), (3, log + 1), (7, log)]);
         for (rows, log_row) in lengths {
@@ -79,7 +88,7 @@ impl Plan {
                 continue;
             }
             let mut plan = Self { rows, log_row, bits: 0, wraps: false, cost: 0.0 };
-            if plan.bytes(shape.transforms) > costs.fft_bytes {
+            if plan.bytes(shape.transforms) > most_bytes {
                 break;
             }
             let bits = (needed.div_ceil(2 * points as u64) as usize).max(MIN_BITS);
@@ -88,7 +97,9 @@ impl Plan {
             let count = f64::from(shape.norms) / bits as f64 + 2.0 * shape.terms as f64;
             let squares =
                 if digits == Digits::Random { (count * 1.04 + 40.0) / 12.0 } else { count / 4.0 };
-            if plan.error::<F>(shape.terms as usize, squares * (1u64 << (2 * bits)) as f64) < 0.5 {
+            if plan.error::<F>(shape.terms as usize, squares * (1u64 << (2 * bits)) as f64)
+                < MAX_ERROR
+            {
                 let (forward, inverse) = shape.transforms;
                 // Packing, multiplying and carrying take as long as eight levels.
                 let levels = (log_row + 8 + [3, 2, 4, 0, 5][rows - 3]) as f32;
@@ -109,9 +120,34 @@ impl Plan {
         self.rows << self.log_row
     }
 
-    /// Whether two transforms fill the second cache, so that tiles and prefetching pay.
-    pub fn outgrows_cache(&self) -> bool {
-        self.points() >= 1 << 14
+    /// The levels after the first pass that are also taken down the columns, so that what is left of a
+    /// row stays in the cache (measured on Zen 3).
+    pub fn tile_levels(&self) -> u32 {
+        match self.log_row {
+            ..12 => 0,
+            12..16 => 2,
+            _ => 4,
+        }
+    }
+
+    /// The rows of the matrix in memory.
+    pub fn lines(&self) -> usize {
+        self.rows << self.tile_levels()
+    }
+
+    /// The points in each of those.
+    pub fn line_points(&self) -> usize {
+        1 << (self.log_row - self.tile_levels())
+    }
+
+    /// The points from one of those to the next. The padding spreads a column over the cache.
+    pub fn pitch(&self) -> usize {
+        self.line_points() + if self.tile_levels() > 0 { PADDING } else { 0 }
+    }
+
+    /// The words of a transform.
+    pub fn words(&self) -> usize {
+        2 * self.lines() * self.pitch()
     }
 
     /// The work space of a convolution of this many operands and sums.
@@ -137,8 +173,13 @@ impl Plan {
             rows => twiddle + rows as f64 + if F::FUSED { 3.0 } else { 5.0 },
         };
         // The twiddles of the last pass are themselves products.
-        let transform =
+        let mut transform =
             columns + passes(self.log_row - lane_levels) + passes(lane_levels) + twiddle;
+        // So are those of the two before it in a deep block, without FMA. A block has half of `BLOCK` or more.
+        let levels = self.log_row - lane_levels + if self.rows == 4 { 2 } else { 0 };
+        if levels + 1 >= DEEP_LEVEL + BLOCK.ilog2() {
+            transform += 2.0 * (2.42 + ROOT_ERROR);
+        }
         3.0 * transform + product + terms as f64 + 1.0
     }
 }

@@ -1,7 +1,11 @@
+use super::complex::complexes;
 use super::convolve::Stages;
+use super::plan::MAX_ERROR;
 use super::roots::{ROOT_ERROR, root};
+use super::unpack::unpack;
 use super::{Digits, Plan, convolve, transform};
 use crate::kernel::{Arrays, Floats, Isa, dispatch};
+use crate::memory::Scratch;
 use crate::ntt::{Shape, Sum};
 use crate::{Engine, Kernel, Limbs, Nat, Operand};
 use dashu_int::IBig;
@@ -63,11 +67,14 @@ fn roots_are_as_accurate_as_the_bound_assumes() {
 }
 
 /// Sums of shifted operands, and a product with a kept one, on every shape of matrix.
-fn check_every_length<F: Floats>(f: F, engine: &Engine, longest_row: u32) {
+fn check_every_length<F: Floats>(f: F, engine: &Engine, long_rows: &[u32]) {
     let (mut rng, modular) = (rng(2), engine.without_fft());
     let rows = [3, 4, 5, 7].into_iter().cycle().take(4 * cases(1));
-    let lengths = rows
-        .flat_map(|rows| ((2 * F::WIDTH.ilog2()).max(4)..=longest_row).map(move |log| (rows, log)));
+    let lengths = rows.flat_map(|rows| {
+        ((2 * F::WIDTH.ilog2()).max(4)..=13)
+            .chain(long_rows.iter().copied())
+            .map(move |log| (rows, log))
+    });
     for (rows, log_row) in lengths {
         let (bits, cost) = (rng.usize(8..=(38 - log_row as usize) / 2), rng.f32() * 6e5);
         let plan = Plan { rows, log_row, bits, wraps: false, cost };
@@ -99,9 +106,9 @@ fn check_every_length<F: Floats>(f: F, engine: &Engine, longest_row: u32) {
 #[test]
 fn every_length_on_every_width() {
     for engine in engines() {
-        dispatch!(engine.kernel(), isa => check_every_length(isa.floats(), &engine, 13));
+        dispatch!(engine.kernel(), isa => check_every_length(isa.floats(), &engine, &[15, 16]));
     }
-    check_every_length(EIGHT, &Engine::default().with_threads(2), 13);
+    check_every_length(EIGHT, &Engine::default().with_threads(2), &[]);
 }
 
 /// For each number of bits, squares the worst operands on the longest transform that the bound allows.
@@ -113,8 +120,9 @@ fn check_worst_operands<F: Floats>(f: F, engine: &Engine, most_points: usize) {
         let plan = |rows, log_row| Plan { rows, log_row, bits, wraps: false, cost: 0.0 };
         let plans = ((2 * F::WIDTH.ilog2()).max(4)..22)
             .flat_map(|log| [3, 4, 5, 7].map(|rows| plan(rows, log)));
-        let holds =
-            |plan: &Plan| plan.error::<F>(1, plan.points() as f64 * (half * half) as f64) < 0.5;
+        let holds = |plan: &Plan| {
+            plan.error::<F>(1, plan.points() as f64 * (half * half) as f64) < MAX_ERROR
+        };
         let plans = plans.filter(|plan| plan.points() <= most_points && holds(plan));
         let Some(plan) = plans.max_by_key(Plan::points) else { continue };
         let count = plan.points() - 1;
@@ -130,8 +138,10 @@ fn check_worst_operands<F: Floats>(f: F, engine: &Engine, most_points: usize) {
             let n = from_digits(count, bits, digit);
             let (operands, sums) = ([Operand::from(&n)], [&[(0, 0)][..]]);
             let found = Stages::new(f, engine, &plan).coefficients(&operands, None, &sums).unwrap();
-            let square = super::unpack::unpack(f, engine, &plan, found.points(&plan, 0), false);
-            assert!(Nat::from_limbs(square) == modular.mul(&n, &n), "{plan:?}");
+            let square =
+                unpack(f, engine, &plan, found.points(&plan, 0), false).map(Nat::from_limbs);
+            let is_near = found.greatest_error(&plan, 0) < 1.0 / 16.0;
+            assert!(square.map_or(!is_near, |square| square == modular.mul(&n, &n)), "{plan:?}");
             assert!(found.greatest_error(&plan, 0) < found.bound);
             (error, bound) = (error.max(found.greatest_error(&plan, 0)), bound.max(found.bound));
         }
@@ -151,6 +161,30 @@ fn worst_operands_stay_within_the_bound() {
     check_worst_operands(EIGHT, &Engine::default(), 1 << 16);
 }
 
+#[test]
+fn a_coefficient_far_from_an_integer_is_refused() {
+    fn check<F: Floats>(f: F, engine: &Engine) {
+        let plan = Plan { rows: 4, log_row: 6, bits: 16, wraps: false, cost: 0.0 };
+        let mut words = Scratch::new(plan.words());
+        for index in 0..plan.words() {
+            for (distance, is_near) in
+                [(0.06, true), (-0.06, true), (0.07, false), (-0.07, false), (0.5, false)]
+            {
+                let coefficient =
+                    |i: usize| (1e11 - 4e8 * i as f64) + if i == index { distance } else { 0.0 };
+                for (i, word) in words.iter_mut().enumerate() {
+                    *word = (coefficient(i) * plan.points() as f64).to_bits();
+                }
+                assert_eq!(unpack(f, engine, &plan, complexes(&words), false).is_some(), is_near);
+            }
+        }
+    }
+    for engine in engines() {
+        dispatch!(engine.kernel(), isa => check(isa.floats(), &engine));
+    }
+    check(EIGHT, &Engine::default());
+}
+
 /// Operands with extreme digits, at lengths where the plan for random ones cannot prove their product.
 #[test]
 fn a_product_that_cannot_be_proven_is_refused_and_still_comes_out_right() {
@@ -161,7 +195,14 @@ fn a_product_that_cannot_be_proven_is_refused_and_still_comes_out_right() {
         for len in short.chain((12..16).map(|k| longest * k / 16)) {
             let (total, norms) = (128 * len as u64, 64.0 * len as f32);
             let shape = Shape { total, to: total, norms, terms: 1, ..Shape::default() };
-            let plan = Plan::new::<I::Floats>(&shape, Digits::Random, false, &I::COSTS).unwrap();
+            let plan = Plan::new::<I::Floats>(
+                &shape,
+                Digits::Random,
+                false,
+                I::COSTS.fft_bytes,
+                &I::COSTS,
+            )
+            .unwrap();
             let extreme = |_| (1 << (plan.bits - 1)) - 1;
             let a = from_digits(64 * len / plan.bits, plan.bits, extreme);
             let (b, expected) = (a.clone(), modular.mul(&a, &a));

@@ -2,15 +2,25 @@
 //!
 //! Node `j` of level `l` is a polynomial modulo `x^len - e(t)`, for `e(t) = exp(2 pi i t)` and
 //! `t = (1/4 + j with its l bits reversed) / 2^l`. That does not depend on `len`, so all lengths share
-//! the tables.
+//! the tables. Descendant `x` of a node, `d` levels down, has `t / 2^d + phi(x)`, where `phi` mirrors the
+//! bits of `x` at the point. So its twiddles are products of two stored ones, and no table need be long.
 
 use super::complex::{Complex, complexes};
 use super::roots::root;
 use crate::kernel::Floats;
+use crate::memory::prefetch;
 use once_cell::race::OnceBox;
 
 /// More levels than any row has.
 const LEVELS: usize = 28;
+/// The most vectors in a block: the part of a row that is transformed in the nearest cache.
+pub const BLOCK: usize = 128;
+const DEPTHS: usize = BLOCK.ilog2() as usize + 1;
+/// Within a block that has this level or a later one, the last two passes compute their twiddles.
+pub const DEEP_LEVEL: u32 = 6;
+
+/// The real and the imaginary parts of the twiddles of one node, for radix `R`.
+pub type Twiddles<const R: usize> = [[f64; R]; 2];
 
 /// `count` consecutive nodes of one level.
 #[derive(Clone, Copy)]
@@ -39,32 +49,50 @@ impl Nodes {
 
     /// For each node, `e(k t / R)` for `k < R`: the twiddles of its butterflies of radix `R`.
     #[inline(always)]
-    pub fn twiddles<const R: usize>(self) -> &'static [[[f64; 2]; R]] {
-        self.powers::<R>(false)
+    pub fn twiddles<const R: usize>(self) -> &'static [Twiddles<R>] {
+        self.first_twiddles::<R>(0)
     }
 
-    /// For each node, `e(k t / R^2)` for `k < R`: the twiddles of its first child by radix `R`.
+    /// For each node, the twiddles of its first descendant `depth` levels down.
     #[inline(always)]
-    pub fn child_twiddles<const R: usize>(self) -> &'static [[[f64; 2]; R]] {
-        self.powers::<R>(true)
-    }
-
-    #[inline(always)]
-    fn powers<const R: usize>(self, of_child: bool) -> &'static [[[f64; 2]; R]] {
-        type Table = OnceBox<Vec<[f64; 2]>>;
-        static TABLES: [[Table; LEVELS]; 6] = [const { [const { OnceBox::new() }; LEVELS] }; 6];
+    pub fn first_twiddles<const R: usize>(self, depth: u32) -> &'static [Twiddles<R>] {
+        type Tables = [[OnceBox<Vec<f64>>; LEVELS]; DEPTHS];
+        static TABLES: [Tables; 3] =
+            [const { [const { [const { OnceBox::new() }; LEVELS] }; DEPTHS] }; 3];
         let Self { level, first, count } = self;
-        let table = &TABLES[2 * (R.ilog2() as usize - 1) + usize::from(of_child)][level as usize];
+        let table = &TABLES[R.ilog2() as usize - 1][depth as usize][level as usize];
         let table = table.get_or_init(|| {
-            let denominator = (4 * R as u64 * if of_child { R as u64 } else { 1 }) << level;
-            let power = |i: usize| (i % R) as u64 * (1 + 4 * reversed(i / R, level));
-            Box::new((0..R << level).map(|i| root(power(i), denominator)).collect())
+            let denominator = (4 * R as u64) << (level + depth);
+            let node = |j: usize| {
+                let power = |k| root(k as u64 * (1 + 4 * reversed(j, level)), denominator);
+                let powers: [_; R] = std::array::from_fn(power);
+                [0, 1].map(|part| powers.map(|power| power[part]))
+            };
+            Box::new((0..1 << level).flat_map(node).flatten().collect())
         });
-        &table.as_chunks().0[first..first + count]
+        let own: &[Twiddles<R>] = &table.as_chunks().0.as_chunks().0[first..first + count];
+        // Nodes are taken in order, and the long tables do not stay in the cache.
+        prefetch(own.as_ptr_range().end.wrapping_add(1));
+        own
     }
 }
 
-fn reversed(index: usize, bits: u32) -> u64 {
+/// `e(k phi(x) / radix)`, which takes twiddle `k` of a node's first descendant to that of descendant `x`.
+const fn sibling_factor(x: usize, k: usize, radix: usize) -> [f64; 2] {
+    root(k as u64 * reversed(x, DEPTHS as u32), (radix as u64) << DEPTHS)
+}
+
+/// Entry `x` has the [`sibling_factor`]s for radix 4.
+pub static SIBLING_FACTORS: [Twiddles<4>; BLOCK / 4] = {
+    let (mut table, mut i) = ([[[0.0; 4]; 2]; BLOCK / 4], 0);
+    while i < BLOCK {
+        [table[i / 4][0][i % 4], table[i / 4][1][i % 4]] = sibling_factor(i / 4, i % 4, 4);
+        i += 1;
+    }
+    table
+};
+
+const fn reversed(index: usize, bits: u32) -> u64 {
     (index as u64).reverse_bits().unbounded_shr(64 - bits)
 }
 
@@ -93,13 +121,12 @@ impl Vectors {
     }
 }
 
-/// Lane `l` of vector `k` takes twiddle `k` of a node's first child to that of its child `l`.
+/// Lane `l` of entry `[s][k]` is the [`sibling_factor`] of descendant `s W + l`, for radix `W`.
 #[inline(always)]
-pub fn sibling_factors<F: Floats>() -> &'static [Complex<F>] {
+pub fn lane_factors<F: Floats, const W: usize>() -> &'static [[Complex<F>; W]] {
     static TABLES: [Vectors; 3] = [const { Vectors(OnceBox::new()) }; 3];
-    let levels = F::WIDTH.ilog2();
-    let factor = |k: usize, lane| root(k as u64 * reversed(lane, levels), 1 << (2 * levels));
-    TABLES[levels as usize - 1].get(F::WIDTH, factor)
+    let factor = |i: usize, lane| sibling_factor(i / W * W + lane, i % W, W);
+    TABLES[W.ilog2() as usize - 1].get(BLOCK, factor).as_chunks().0
 }
 
 /// Entry `[v % R][k]` is the weight of vector `v` of row `k`, after a column pass of odd radix `R`.

@@ -10,17 +10,18 @@ use crate::kernel::{Floats, MAX_WIDTH};
 use crate::{Engine, Limbs, limbs};
 use std::mem::MaybeUninit;
 
-/// Vectors in one thread's share, if they divide the transform.
-const SHARE: usize = 1024;
+/// The most vectors in one thread's share.
+const SHARE: usize = 4096;
 
-/// The sum of the coefficients, each at its place, in two's complement.
+/// The sum of the coefficients, each at its place, in two's complement, unless one is more than 1/16
+/// from an integer.
 pub fn unpack<F: Floats>(
     f: F,
     engine: &Engine,
     plan: &Plan,
     points: &[Complex<F>],
     parallel: bool,
-) -> Limbs {
+) -> Option<Limbs> {
     let half = plan.points() / GROUP * plan.bits;
     let len = half / 4 + 3;
     let mut out = Limbs::with_capacity(len);
@@ -36,10 +37,13 @@ pub fn unpack<F: Floats>(
         )
     };
     let (one, many);
-    let carries = if parallel && points.len().is_multiple_of(SHARE) {
-        let size = SHARE * F::WIDTH / GROUP * plan.bits;
-        let shares = points.chunks(SHARE).zip(low.chunks_mut(size).zip(high.chunks_mut(size)));
-        many = engine.map_each(true, shares.collect(), |(points, out)| run(points, out.into()));
+    let (line, pitch) = (plan.line_points() / F::WIDTH, plan.pitch() / F::WIDTH);
+    let carries = if line < pitch || (parallel) {
+        let len = if parallel { line.min(SHARE) } else { line };
+        let size = len * F::WIDTH / GROUP * plan.bits;
+        let shares = points.chunks(pitch).flat_map(|points| points[..line].chunks(len));
+        let shares = shares.zip(low.chunks_mut(size).zip(high.chunks_mut(size)));
+        many = engine.map_each(parallel, shares.collect(), |(points, out)| run(points, out.into()));
         &many[..]
     } else {
         one = [run(points, [low, high])];
@@ -50,34 +54,25 @@ pub fn unpack<F: Floats>(
     let (pairs, mut end) = (F::WIDTH / 2, 0);
     let segment = half / pairs / carries.len();
     for part in [0..pairs, pairs..F::WIDTH] {
-        for &carry in carries.iter().flat_map(|carries| &carries[part.clone()]) {
-            end += segment;
-            add_signed(&mut out[end / 8..], i128::from(carry) << (end % 8 * 8));
+        for carries in carries {
+            for &carry in &carries.as_ref()?[part.clone()] {
+                end += segment;
+                limbs::add_signed(&mut out[end / 8..], i128::from(carry) << (end % 8 * 8));
+            }
         }
     }
-    out
-}
-
-/// Adds `value` to two limbs or more.
-fn add_signed(limbs: &mut [u64], value: i128) {
-    let (low, above) = limbs.split_at_mut(2);
-    let old = u128::from(low[0]) | u128::from(low[1]) << 64;
-    let (sum, overflows) = old.overflowing_add_signed(value);
-    (low[0], low[1]) = (sum as u64, (sum >> 64) as u64);
-    if overflows {
-        let _ = if value < 0 { limbs::sub_limb(above, 1) } else { limbs::add_limb(above, 1) };
-    }
+    Some(out)
 }
 
 /// Fills `halves` from the real and from the imaginary parts. Half of the lanes take each, in equal
-/// segments. Returns the carry out of each lane.
+/// segments. Returns the carry out of each lane, if all coefficients are near integers.
 #[inline(always)]
 fn share<F: Floats>(
     f: F,
     plan: &Plan,
     points: &[Complex<F>],
     halves: [&mut [MaybeUninit<u8>]; 2],
-) -> [i64; MAX_WIDTH] {
+) -> Option<[i64; MAX_WIDTH]> {
     let (bits, pairs) = (plan.bits as u32, F::WIDTH / 2);
     let (count, segment) = (points.len() / pairs, halves[0].len() / pairs);
     assert!(8 * segment == count * F::WIDTH * plan.bits && segment >= 8);
@@ -87,6 +82,8 @@ fn share<F: Floats>(
     let bias = ((3u64 << 51) as f64).to_bits() / ((1 << bits) - 1);
     let rounder = f.splat(f64::from_bits((bias << bits) - bias));
     let scale = f.splat(1.0 / plan.points() as f64);
+    // Adding this rounds to eighths, and leaves ones in the last three bits of an integer.
+    let (eighths, mut ones) = (f.splat((3u64 << 48) as f64 + 0.875), f.splat(f64::from_bits(7)));
     // `recent` holds the last 64 bits of each segment, of which `pending` are not yet stored.
     let (mut carry, mut recent) = (f.splat(f64::from_bits(bias)), f.splat(0.0));
     let (mut pending, mut stored) = (0, 0);
@@ -110,6 +107,9 @@ fn share<F: Floats>(
             let point = unsafe { points.get_unchecked(lane * count + i) };
             square[lane] = f.add_product(rounder, point.re, scale);
             square[pairs + lane] = f.add_product(rounder, point.im, scale);
+            let [re, im] =
+                [f.add_product(eighths, point.re, scale), f.add_product(eighths, point.im, scale)];
+            ones = f.and(ones, f.and(re, im));
         }
         f.transpose(&mut square);
         for &coefficients in &square[..F::WIDTH] {
@@ -131,5 +131,5 @@ fn share<F: Floats>(
     for (lane, out) in carries[..F::WIDTH].iter_mut().enumerate() {
         *out = f.word(carry, lane).wrapping_sub(bias) as i64;
     }
-    carries
+    (0..F::WIDTH).all(|lane| f.word(ones, lane) == 7).then_some(carries)
 }

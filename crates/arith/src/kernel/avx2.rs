@@ -1,8 +1,8 @@
 //! AVX2 with FMA: four doubles in a register.
 
-use super::doubles::{Lanes, OVERLAPPING, intrinsics};
+use super::doubles::{Lanes, OVERLAPPING, floats_of_lanes, intrinsics};
 use super::karatsuba::{self, Schoolbook};
-use super::{Costs, TableCache, adx};
+use super::{Costs, Floats, TableCache, adx};
 use crate::Operand;
 use std::arch::x86_64::*;
 use std::mem::transmute;
@@ -28,8 +28,41 @@ macro_rules! on_words {
 }
 
 // SAFETY: `__m256d` is four words, takes any bits and is aligned to 32 bytes.
-unsafe impl Lanes for Avx2 {
+unsafe impl Floats for Avx2 {
     type Vector = __m256d;
+
+    floats_of_lanes!();
+
+    #[inline(always)]
+    fn run<R>(self, job: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "avx2,fma,bmi2")]
+        #[inline(never)]
+        fn enabled<R>(job: impl FnOnce() -> R) -> R {
+            job()
+        }
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe { enabled(job) }
+    }
+
+    intrinsics! {
+        fn splat(self, value: f64) -> __m256d { _mm256_set1_pd(value) }
+        fn add(self, a: __m256d, b: __m256d) -> __m256d { _mm256_add_pd(a, b) }
+        fn sub(self, a: __m256d, b: __m256d) -> __m256d { _mm256_sub_pd(a, b) }
+        fn mul(self, a: __m256d, b: __m256d) -> __m256d { _mm256_mul_pd(a, b) }
+        fn add_product(self, sum: __m256d, a: __m256d, b: __m256d) -> __m256d {
+            _mm256_fmadd_pd(a, b, sum)
+        }
+        fn sub_product(self, sum: __m256d, a: __m256d, b: __m256d) -> __m256d {
+            _mm256_fnmadd_pd(a, b, sum)
+        }
+        fn and(self, a: __m256d, b: __m256d) -> __m256d { _mm256_and_pd(a, b) }
+        fn xor(self, a: __m256d, b: __m256d) -> __m256d { _mm256_xor_pd(a, b) }
+        fn add_words(self, a: __m256d, b: __m256d) -> __m256d { on_words!(_mm256_add_epi64, a, b) }
+    }
+}
+
+// SAFETY: the processor is little-endian.
+unsafe impl Lanes for Avx2 {
     const COSTS: Costs = Costs {
         limb_product: 1.25,
         window_product: Some(0.86),
@@ -38,6 +71,7 @@ unsafe impl Lanes for Avx2 {
         recombine: 4.0,
         fft_point_level: 0.3,
         fft_bytes: 16 << 20,
+        has_long_fft: true,
     };
 
     /// With ADX, vectors win only where they skip much of a product or add up two (measured on Zen 2).
@@ -52,33 +86,12 @@ unsafe impl Lanes for Avx2 {
         }
     }
 
-    #[inline(always)]
-    fn run<R>(self, job: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,fma,bmi2")]
-        #[inline(never)]
-        fn enabled<R>(job: impl FnOnce() -> R) -> R {
-            job()
-        }
-        // SAFETY: `self` proves that the processor has the instructions.
-        unsafe { enabled(job) }
-    }
-
     fn tables() -> &'static TableCache<__m256d> {
         static TABLES: TableCache<__m256d> = TableCache::new();
         &TABLES
     }
 
     intrinsics! {
-        fn splat(self, value: f64) -> __m256d { _mm256_set1_pd(value) }
-        fn add(self, a: __m256d, b: __m256d) -> __m256d { _mm256_add_pd(a, b) }
-        fn sub(self, a: __m256d, b: __m256d) -> __m256d { _mm256_sub_pd(a, b) }
-        fn mul(self, a: __m256d, b: __m256d) -> __m256d { _mm256_mul_pd(a, b) }
-        fn add_product(self, sum: __m256d, a: __m256d, b: __m256d) -> __m256d {
-            _mm256_fmadd_pd(a, b, sum)
-        }
-        fn sub_product(self, sum: __m256d, a: __m256d, b: __m256d) -> __m256d {
-            _mm256_fnmadd_pd(a, b, sum)
-        }
         fn round(self, a: __m256d) -> __m256d {
             _mm256_round_pd::<{ _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC }>(a)
         }
@@ -86,15 +99,12 @@ unsafe impl Lanes for Avx2 {
             _mm256_cmp_pd::<_CMP_LT_OQ>(a, _mm256_setzero_pd())
         }
 
-        fn and(self, a: __m256d, b: __m256d) -> __m256d { _mm256_and_pd(a, b) }
         fn or(self, a: __m256d, b: __m256d) -> __m256d { _mm256_or_pd(a, b) }
-        fn xor(self, a: __m256d, b: __m256d) -> __m256d { _mm256_xor_pd(a, b) }
-        fn add_words(self, a: __m256d, b: __m256d) -> __m256d { on_words!(_mm256_add_epi64, a, b) }
         fn sub_words(self, a: __m256d, b: __m256d) -> __m256d { on_words!(_mm256_sub_epi64, a, b) }
-        fn shift_left(self, a: __m256d, counts: __m256d) -> __m256d {
+        fn shift_each_left(self, a: __m256d, counts: __m256d) -> __m256d {
             on_words!(_mm256_sllv_epi64, a, counts)
         }
-        fn shift_right(self, a: __m256d, counts: __m256d) -> __m256d {
+        fn shift_each_right(self, a: __m256d, counts: __m256d) -> __m256d {
             on_words!(_mm256_srlv_epi64, a, counts)
         }
         fn is_within(self, a: __m256d, mask: __m256d) -> bool {

@@ -25,6 +25,16 @@ impl Row {
     pub const ZERO: Self = Self([0; LANES]);
 }
 
+/// A product of two batches, above this many zero digits.
+#[derive(Clone, Copy)]
+pub struct Term<'a> {
+    pub zeros: usize,
+    pub factors: [&'a [Row]; 2],
+}
+
+/// A run adds at most `2^57` to a column, so twice this many stay below `2^63`.
+const RUNS: usize = 24;
+
 /// Times in cycles, by which the methods of multiplication are chosen. Fitted to `bench/run products`.
 pub struct Costs {
     /// One limb by one limb in a whole product.
@@ -39,9 +49,11 @@ pub struct Costs {
     pub recombine: f32,
     /// One complex point through one level of the FFT.
     pub fft_point_level: f32,
-    /// The most work space of an FFT. It takes twice that of the modular transform, and wins less as it
+    /// The most work space of an FFT that is granted none. It takes twice that of the modular transform, and wins less as it
     /// outgrows the cache.
     pub fft_bytes: u64,
+    /// Whether it also wins at greater lengths, where a caller grants it the space.
+    pub has_long_fft: bool,
 }
 
 /// An instruction set. Holding a value proves that the processor has it.
@@ -103,6 +115,30 @@ pub unsafe trait Isa: Copy + Send + Sync {
     /// A product adds at most `2^DIGIT_BITS` to the size of either, and `low` may be negative.
     fn column(self, a: &[Row], b: &[Row]) -> [Row; 2];
 
+    /// Puts the `len` digits of the sum of one or two `terms` into `rows`, which is empty. The last argument
+    /// is work space.
+    #[inline(always)]
+    fn sum_rows(self, terms: &[Term<'_>], len: usize, rows: &mut Vec<Row>, _: &mut Vec<Row>) {
+        // Columns are summed as signed integers, and carried at the end.
+        for _ in 0..len {
+            rows.push(Row::ZERO);
+        }
+        for &Term { zeros, factors: [a, b] } in terms {
+            let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+            for (index, run) in short.chunks(COLUMN_RUN).enumerate() {
+                if index % RUNS == RUNS - 1 {
+                    carry_columns(rows, Self::DIGIT_BITS);
+                }
+                let columns = &mut rows[zeros + index * COLUMN_RUN..][..long.len() + run.len()];
+                self.add_product::<false>(long, run, columns);
+            }
+        }
+        carry_columns(rows, Self::DIGIT_BITS);
+        for word in rows.iter_mut().flat_map(|row| &mut row.0) {
+            *word = Self::digit_word(*word);
+        }
+    }
+
     /// Adds `long * run` to the signed `columns` without carries, or subtracts it. `run` has from one
     /// to [`COLUMN_RUN`] digits, and there are as many columns as digits in both.
     #[inline(always)]
@@ -117,6 +153,22 @@ pub unsafe trait Isa: Copy + Send + Sync {
                 }
             }
         }
+    }
+}
+
+/// Moves all but a digit of each signed column into the next, which keeps their sum.
+#[inline(always)]
+fn carry_columns(columns: &mut [Row], digit_bits: usize) {
+    let (mut carry, Some((last, columns))) = (Row::ZERO, columns.split_last_mut()) else { return };
+    for row in columns {
+        for lane in 0..LANES {
+            let sum = row.0[lane].wrapping_add(carry.0[lane]);
+            (row.0[lane], carry.0[lane]) =
+                (sum & ((1 << digit_bits) - 1), (sum as i64 >> digit_bits) as u64);
+        }
+    }
+    for lane in 0..LANES {
+        last.0[lane] = last.0[lane].wrapping_add(carry.0[lane]);
     }
 }
 

@@ -1,9 +1,9 @@
 //! NEON: four doubles in two registers. There are 32 of those, so as many vectors fit as with AVX2,
 //! and each step has two independent halves.
 
-use super::doubles::{Lanes, OVERLAPPING, intrinsics};
+use super::doubles::{Lanes, OVERLAPPING, floats_of_lanes, intrinsics};
 use super::karatsuba::{self, Schoolbook};
-use super::{Costs, TableCache};
+use super::{Costs, Floats, TableCache};
 use crate::Operand;
 use std::arch::aarch64::*;
 use std::mem::transmute;
@@ -35,9 +35,32 @@ macro_rules! on_words {
     }};
 }
 
-// SAFETY: a pair is four words, takes any bits and is aligned to 16 bytes. `detect` checks their order.
-unsafe impl Lanes for Neon {
+// SAFETY: a pair is four words, takes any bits and is aligned to 16 bytes.
+unsafe impl Floats for Neon {
     type Vector = Pair;
+
+    floats_of_lanes!();
+
+    #[inline(never)]
+    fn run<R>(self, job: impl FnOnce() -> R) -> R {
+        job()
+    }
+
+    intrinsics! {
+        fn splat(self, value: f64) -> Pair { [vdupq_n_f64(value); 2] }
+        fn add(self, a: Pair, b: Pair) -> Pair { on_doubles!(vaddq_f64, a, b) }
+        fn sub(self, a: Pair, b: Pair) -> Pair { on_doubles!(vsubq_f64, a, b) }
+        fn mul(self, a: Pair, b: Pair) -> Pair { on_doubles!(vmulq_f64, a, b) }
+        fn add_product(self, sum: Pair, a: Pair, b: Pair) -> Pair { on_doubles!(vfmaq_f64, sum, a, b) }
+        fn sub_product(self, sum: Pair, a: Pair, b: Pair) -> Pair { on_doubles!(vfmsq_f64, sum, a, b) }
+        fn and(self, a: Pair, b: Pair) -> Pair { on_words!(vandq_u64, a, b) }
+        fn xor(self, a: Pair, b: Pair) -> Pair { on_words!(veorq_u64, a, b) }
+        fn add_words(self, a: Pair, b: Pair) -> Pair { on_words!(vaddq_u64, a, b) }
+    }
+}
+
+// SAFETY: `detect` checks the order of the bytes.
+unsafe impl Lanes for Neon {
     /// Not measured: those of AVX2, for registers half as wide.
     const COSTS: Costs = Costs {
         limb_product: 1.72,
@@ -47,6 +70,7 @@ unsafe impl Lanes for Neon {
         recombine: 8.0,
         fft_point_level: 0.6,
         fft_bytes: 16 << 20,
+        has_long_fft: true,
     };
 
     /// Not timed. From here on the change of radix hardly shows in `bench/instructions`. Vectors still
@@ -58,37 +82,23 @@ unsafe impl Lanes for Neon {
         (a.min(b) < 12 || a * b < 1000).then_some(karatsuba::schoolbook)
     }
 
-    #[inline(never)]
-    fn run<R>(self, job: impl FnOnce() -> R) -> R {
-        job()
-    }
-
     fn tables() -> &'static TableCache<Pair> {
         static TABLES: TableCache<Pair> = TableCache::new();
         &TABLES
     }
 
     intrinsics! {
-        fn splat(self, value: f64) -> Pair { [vdupq_n_f64(value); 2] }
-        fn add(self, a: Pair, b: Pair) -> Pair { on_doubles!(vaddq_f64, a, b) }
-        fn sub(self, a: Pair, b: Pair) -> Pair { on_doubles!(vsubq_f64, a, b) }
-        fn mul(self, a: Pair, b: Pair) -> Pair { on_doubles!(vmulq_f64, a, b) }
-        fn add_product(self, sum: Pair, a: Pair, b: Pair) -> Pair { on_doubles!(vfmaq_f64, sum, a, b) }
-        fn sub_product(self, sum: Pair, a: Pair, b: Pair) -> Pair { on_doubles!(vfmsq_f64, sum, a, b) }
         fn round(self, a: Pair) -> Pair { on_doubles!(vrndnq_f64, a) }
         fn is_negative(self, a: Pair) -> Pair {
             on_doubles!(vreinterpretq_f64_u64, on_doubles!(vcltzq_f64, a))
         }
 
-        fn and(self, a: Pair, b: Pair) -> Pair { on_words!(vandq_u64, a, b) }
         fn or(self, a: Pair, b: Pair) -> Pair { on_words!(vorrq_u64, a, b) }
-        fn xor(self, a: Pair, b: Pair) -> Pair { on_words!(veorq_u64, a, b) }
-        fn add_words(self, a: Pair, b: Pair) -> Pair { on_words!(vaddq_u64, a, b) }
         fn sub_words(self, a: Pair, b: Pair) -> Pair { on_words!(vsubq_u64, a, b) }
-        fn shift_left(self, a: Pair, counts: Pair) -> Pair {
+        fn shift_each_left(self, a: Pair, counts: Pair) -> Pair {
             on_words!(|a, counts| vshlq_u64(a, vreinterpretq_s64_u64(counts)), a, counts)
         }
-        fn shift_right(self, a: Pair, counts: Pair) -> Pair {
+        fn shift_each_right(self, a: Pair, counts: Pair) -> Pair {
             on_words!(|a, counts| vshlq_u64(a, vnegq_s64(vreinterpretq_s64_u64(counts))), a, counts)
         }
         fn is_within(self, a: Pair, mask: Pair) -> bool {

@@ -24,6 +24,7 @@ unsafe impl Isa for Portable {
         recombine: 14.0,
         fft_point_level: 0.85,
         fft_bytes: 16 << 20,
+        has_long_fft: false,
     };
 
     #[inline(never)]

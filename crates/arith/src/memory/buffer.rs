@@ -104,7 +104,7 @@ impl Limbs {
     }
 
     #[inline]
-    fn extend_from(&mut self, source: &[u64]) {
+    pub(crate) fn extend_from(&mut self, source: &[u64]) {
         let write = |start: usize, slots: &mut [MaybeUninit<u64>]| {
             slots.write_copy_of_slice(&source[start..][..slots.len()]);
         };

@@ -47,6 +47,16 @@ impl Plan {
         }
     }
 
+    /// If the product wraps around: the limbs `n` and the sign `s` of its modulus `2^(64 n) - s`.
+    pub fn modulus(&self) -> Option<(usize, i128)> {
+        let (wraps, bits, sign) = match self {
+            Self::Fft(plan) => (plan.wraps, 2 * plan.points() * plan.bits, -1),
+            Self::Ntt(plan) => (plan.wraps, plan.points() * plan.bits, 1),
+        };
+        debug_assert!(bits.is_multiple_of(64) || !wraps);
+        wraps.then_some((bits / 64, sign))
+    }
+
     /// The work space of a convolution with these [`Shape::transforms`].
     pub fn bytes(&self, transforms: (f32, f32)) -> u64 {
         match self {
@@ -56,7 +66,8 @@ impl Plan {
     }
 }
 
-/// The FFT takes more memory than the modular transform. It runs only where this many times its work
+/// The FFT takes more memory than the modular transform. Beyond the space that it is
+/// granted, it runs only where this many times its work
 /// space is allowed, so that it does not set the peak of a job.
 const FFT_ROOM: u64 = 16;
 /// The longest FFT for part of a product. Divisions and digits take such windows with no limit on work
@@ -65,7 +76,7 @@ const MAX_WINDOW_POINTS: usize = 1 << 16;
 /// Below this many cycles, the modular transform never beats the FFT.
 const MIN_NTT_CYCLES: f32 = 1e6;
 /// A convolution is checked if its transform must hold this many bits.
-const CHECK_FROM_BITS: u64 = 64 * 34_000;
+pub const CHECK_FROM_BITS: u64 = 64 * 34_000;
 
 impl Engine {
     /// Whether a convolution gets a residue check.
@@ -87,13 +98,20 @@ impl Engine {
 
     fn fft_plan<I: Isa>(&self, shape: &Shape, digits: Digits) -> Option<fft::Plan> {
         // No short modulus divides that of a wrapped FFT, so a product that is checked must be whole.
-        let may_wrap = !self.checks(shape);
-        let plan = fft::Plan::new::<I::Floats>(shape, digits, may_wrap, &I::COSTS)?;
+        let may_wrap = !self.checks(shape) || self.may_wrap();
+        let granted = self.fft_space();
+        let most = granted.max(I::COSTS.fft_bytes);
+        let plan = fft::Plan::new::<I::Floats>(shape, digits, may_wrap, most, &I::COSTS)?;
         let bytes = plan.bytes(shape.transforms);
-        let has_room = bytes <= 1 << 20 || self.has_room(FFT_ROOM * bytes);
         let is_whole = shape.from == 0 && shape.to >= shape.total;
-        (self.uses_fft() && has_room && (is_whole || plan.points() <= MAX_WINDOW_POINTS))
-            .then_some(plan)
+        let is_small = || {
+            (bytes <= 1 << 20 || self.has_room(FFT_ROOM * bytes))
+                && (is_whole || plan.points() <= MAX_WINDOW_POINTS)
+                && bytes <= I::COSTS.fft_bytes
+        };
+        // An operand that is kept needs room for another beside it.
+        let is_granted = bytes.max(plan.bytes((2.0, 1.0))) <= granted;
+        (self.uses_fft() && (is_granted || is_small())).then_some(plan)
     }
 
     pub(super) fn transform<I: Isa>(&self, isa: I, plan: &Plan, operand: Operand<'_>) -> Transform {
@@ -103,7 +121,36 @@ impl Engine {
         }
     }
 
-    /// Puts limbs `windows(i)` of each sum `i` into `results`.
+    /// Puts limbs `windows(i)` of each sum `i` into `results`, unless the FFT cannot prove them.
+    pub(super) fn try_convolve<I: Isa>(
+        &self,
+        isa: I,
+        plan: &Plan,
+        Convolution { operands, kept, sums, .. }: Convolution<'_>,
+        windows: &dyn Fn(usize) -> Range<usize>,
+        results: &mut [Limbs],
+    ) -> bool {
+        let fresh = &operands[..operands.len() - usize::from(kept.is_some())];
+        match plan {
+            Plan::Ntt(plan) => {
+                let kept =
+                    if let Some(Transform::Ntt(words)) = kept { Some(&words[..]) } else { None };
+                ntt::convolve(isa, self, plan, ntt::Input { fresh, kept }, sums, windows, results);
+                true
+            }
+            Plan::Fft(plan) => {
+                let kept = if let Some(Transform::Fft(kept)) = kept { Some(kept) } else { None };
+                let is_proven =
+                    fft::convolve(isa.floats(), self, plan, (fresh, kept), sums, results);
+                for (i, result) in results.iter_mut().enumerate().filter(|_| is_proven) {
+                    *result = std::mem::take(result).cut(windows(i));
+                }
+                is_proven
+            }
+        }
+    }
+
+    /// The same in any case: digits that are too large for the FFT take fewer bits, or else the modular transform.
     pub(super) fn convolve<I: Isa>(
         &self,
         isa: I,
@@ -112,38 +159,17 @@ impl Engine {
         windows: &dyn Fn(usize) -> Range<usize>,
         results: &mut [Limbs],
     ) {
-        let Convolution { shape, operands, kept, sums } = job;
-        let fresh = &operands[..operands.len() - usize::from(kept.is_some())];
-        match plan {
-            Plan::Ntt(plan) => {
-                let kept =
-                    if let Some(Transform::Ntt(words)) = kept { Some(&words[..]) } else { None };
-                ntt::convolve(isa, self, plan, ntt::Input { fresh, kept }, sums, windows, results);
-            }
-            Plan::Fft(plan) => {
-                let kept = if let Some(Transform::Fft(kept)) = kept { Some(kept) } else { None };
-                let mut run =
-                    |plan, input| fft::convolve(isa.floats(), self, &plan, input, sums, results);
-                // Digits that are too large for the bound take fewer bits, or else the modular transform.
-                let shorter = || self.fft_plan::<I>(shape, Digits::Extreme);
-                if run(*plan, (fresh, kept))
-                    || shorter().is_some_and(|plan| run(plan, (operands, None)))
-                {
-                    for (i, result) in results.iter_mut().enumerate() {
-                        *result = std::mem::take(result).cut(windows(i));
-                    }
-                    return;
-                }
-                let whole = Shape { from: 0, to: shape.total, ..*shape };
-                let plan = ntt::Plan::new(&whole, &I::COSTS).expect("it is longer than any FFT");
-                self.convolve(
-                    isa,
-                    &Plan::Ntt(plan),
-                    Convolution { kept: None, ..job },
-                    windows,
-                    results,
-                );
-            }
+        let mut run = |plan: Plan, job| self.try_convolve(isa, &plan, job, windows, results);
+        let (shape, afresh) = (job.shape, Convolution { kept: None, ..job });
+        // A product that was whole may be used as such.
+        let shorter = || {
+            self.fft_plan::<I>(shape, Digits::Extreme)
+                .filter(|it| !it.wraps || plan.modulus().is_some())
+        };
+        if !run(*plan, job) && !shorter().is_some_and(|plan| run(Plan::Fft(plan), afresh)) {
+            let whole = Shape { from: 0, to: shape.total, ..*shape };
+            let plan = ntt::Plan::new(&whole, &I::COSTS).expect("it is longer than any FFT");
+            run(Plan::Ntt(plan), afresh);
         }
     }
 }

@@ -2,9 +2,10 @@
 
 mod check;
 mod method;
+pub mod residual;
 mod window;
 
-pub use window::Kept;
+pub use window::{Kept, counts};
 
 use crate::kernel::{BASECASE_LIMBS, Costs, Isa, dispatch, karatsuba};
 use crate::ntt::{MAX_INPUTS, Shape, Sum, repeat_pass, sum_bits};
@@ -179,7 +180,9 @@ impl Engine {
         let kept = self.keep(short, piece, 0..piece + short.len());
         let mut out = Limbs::zeroed(long.len() + short.len());
         // Threads take whole pieces while those are too short to share.
-        let parallel = long.len() >= 1 << 13 && piece < 1 << 17 && self.shares_products();
+        let parallel = long.len() >= 1 << 13
+            && piece < 1 << if self.has_long_fft() { 14 } else { 17 }
+            && self.shares_products();
         let batch = if parallel {
             piece.max(1 << 13).next_multiple_of(piece) * 4 * self.threads()
         } else {

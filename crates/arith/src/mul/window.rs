@@ -10,12 +10,25 @@ use crate::ntt::Shape;
 use crate::{Engine, Limbs, Operand, limbs};
 use std::ops::Range;
 
+/// A shorter operand is not worth a search for the best pieces, which takes about a microsecond.
+const MIN_CUT_LIMBS: usize = 1500;
+/// The most sizes of a piece that are compared.
+const MAX_TRIALS: usize = 12;
+/// The products of pieces must still be added, which makes them this much slower.
+const PIECES_FACTOR: f32 = 1.05;
+
+/// Numbers of pieces from `least` to `most`, about a tenth apart.
+pub fn counts(least: usize, most: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(least), |count| Some(count + 1 + count / 12))
+        .take_while(move |&count| count <= most)
+}
+
 /// An operand prepared for several products with others of one length.
 pub struct Kept<'a> {
     limbs: &'a [u64],
     other_len: usize,
     window: Range<usize>,
-    transform: Option<(Shape, Plan, Transform)>,
+    pub(super) transform: Option<(Shape, Plan, Transform)>,
 }
 
 /// Limbs `window` of a product of `a` by `b` limbs, with this many `forward` transforms.
@@ -38,7 +51,7 @@ fn relevant<'a>(limbs: &'a [u64], window: &Range<usize>) -> &'a [u64] {
 
 impl Engine {
     /// The plan for a product, if transforms beat the basecase.
-    fn window_plan<I: Isa>(
+    pub(super) fn window_plan<I: Isa>(
         &self,
         _: I,
         (a, b): (usize, usize),
@@ -90,6 +103,11 @@ impl Engine {
                 return isa.basecase(&[(both[0], both[1])], window.start..end).cut(0..window.len());
             }
             None if short.len() <= BASECASE_LIMBS => BASECASE_LIMBS,
+            Some((_, plan))
+                if let Some(piece) = self.fft_piece(isa, long.len(), short.len(), &plan) =>
+            {
+                piece
+            }
             // With these pieces, three primes and a full transform.
             Some(_) if long.len() > UNBALANCED * short.len().max(256) => {
                 (4 * short.len()).next_power_of_two().max(1024) / 32 * 31 - short.len()
@@ -100,6 +118,39 @@ impl Engine {
             _ => return self.mul_by_blocks(isa, long, short, window.end).cut(window),
         };
         self.mul_by_pieces(long, short, piece).cut(window)
+    }
+
+    /// The pieces of `long` for which FFTs that share the transform of `short` cost the least, if they beat
+    /// the `whole` product.
+    fn fft_piece<I: Isa>(&self, isa: I, long: usize, short: usize, whole: &Plan) -> Option<usize> {
+        let lacks_room = matches!(whole, Plan::Ntt(_)) && self.fft_space() > 0;
+        if !I::COSTS.has_long_fft || long < MIN_CUT_LIMBS || (long < 3 * short && !lacks_room) {
+            return None;
+        }
+        let cost = |count: usize| {
+            let piece = long.div_ceil(count);
+            match self.window_plan(isa, (piece, short), &(0..piece + short), 1)? {
+                (_, Plan::Fft(plan)) => Some((plan.cost * (count as f32 + 0.5), piece)),
+                _ => None,
+            }
+        };
+        let costs = counts((long / (UNBALANCED * short)).max(2), 2 * long / short).filter_map(cost);
+        let (cost, piece) = costs.take(MAX_TRIALS).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        (PIECES_FACTOR * cost < whole.cost()).then_some(piece)
+    }
+
+    /// The predicted cycles of one product with an operand that is kept.
+    pub(crate) fn kept_cost(&self, lens: (usize, usize), window: Range<usize>) -> Option<f32> {
+        dispatch!(self.kernel(), isa => self.window_plan(isa, lens, &window, 1))
+            .map(|it| it.1.cost())
+    }
+
+    /// Whether a long product of this many bits goes through the FFT if one operand is kept.
+    pub fn keeps_fft(&self, bits: u64) -> bool {
+        let half = bits.div_ceil(128) as usize + 1;
+        let plan =
+            dispatch!(self.kernel(), isa => self.window_plan(isa, (half, half), &(0..2 * half), 1));
+        self.fft_space() > 0 && matches!(plan, Some((_, Plan::Fft(_))))
     }
 
     /// Limbs `..end` of a product whose transform has no room, from the longest blocks that have.
@@ -160,13 +211,23 @@ impl Engine {
 
     /// As [`Self::mul_window`], with the operand and the window of `kept`.
     pub fn mul_kept(&self, a: &[u64], kept: &Kept<'_>) -> Limbs {
+        self.mul_kept_window(a, kept, kept.window.clone())
+    }
+
+    /// The same for another window, which the transform must hold.
+    pub(super) fn mul_kept_window(
+        &self,
+        a: &[u64],
+        kept: &Kept<'_>,
+        window: Range<usize>,
+    ) -> Limbs {
         assert!(a.len() <= kept.other_len);
         let Some((shape, plan, transform)) = &kept.transform else {
-            return self.mul_window(a, kept.limbs, kept.window.clone());
+            return self.mul_window(a, kept.limbs, window);
         };
         let operands = [Operand::from(relevant(a, &kept.window)), kept.limbs.into()];
         dispatch!(self.kernel(), isa => {
-            self.one_convolution(isa, (shape, plan), &operands, Some(transform), &kept.window)
+            self.one_convolution(isa, (shape, plan), &operands, Some(transform), &window)
         })
     }
 

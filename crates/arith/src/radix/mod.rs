@@ -10,6 +10,7 @@ use crate::limbs::{self, CHECK_PRIME, reduce_check};
 use crate::{Engine, Nat, meter};
 use std::borrow::{Borrow, Cow};
 use std::io;
+use std::sync::Arc;
 use tree::Tree;
 
 /// Hexadecimal and binary digits are handed over from this many limbs at a time.
@@ -18,6 +19,19 @@ const HEX_LIMBS: usize = 1 << 12;
 /// For these many places the powers of the tree are formed beside the exact product. Fewer are not worth
 /// a thread, and with more, all threads share each product.
 const OVERLAPPING_PLACES: std::ops::Range<u64> = 1 << 16..1 << 24;
+
+/// The work space for long FFTs in lengths of the number, and the bytes up to which it may be twice that.
+const FFT_LENGTHS: f64 = 4.6;
+const ROOMY_BYTES: f64 = 40e6;
+
+/// The powers that serve all numbers of one radix and one count of places.
+#[derive(Clone)]
+pub struct Powers {
+    key: (u64, u32),
+    /// The odd part of `radix^places`.
+    odd: Arc<Nat>,
+    tree: Option<Arc<Tree>>,
+}
 
 /// The digits of a binary fixed-point number `x`, cut after a number of places.
 ///
@@ -36,7 +50,7 @@ pub struct Expansion<'a> {
     places: u64,
     radix: u32,
     /// Unless limbs are split into digits.
-    tree: Option<Tree>,
+    tree: Option<Arc<Tree>>,
 }
 
 impl<'a> Expansion<'a> {
@@ -49,8 +63,28 @@ impl<'a> Expansion<'a> {
         places: u64,
         radix: u32,
     ) -> Self {
+        Self::with_powers(engine, mantissa, exponent, (places, radix), None)
+    }
+
+    /// The same, with the `powers` of an earlier number if they fit. Otherwise they are replaced.
+    pub fn with_powers(
+        engine: &'a Engine,
+        mantissa: impl Borrow<Nat> + Send,
+        exponent: i64,
+        key @ (places, radix): (u64, u32),
+        powers: Option<&mut Option<Powers>>,
+    ) -> Self {
         let _phase = meter::label("output", 0, places);
         let base = Base::new(radix);
+        let bytes = base.bits(places as i64) as f64 / 8.0;
+        let space = (2.0 * FFT_LENGTHS * bytes).min(ROOMY_BYTES).max(FFT_LENGTHS * bytes);
+        let own = match places < OVERLAPPING_PLACES.start {
+            true => Cow::Borrowed(engine),
+            // The digits are checked as a whole.
+            false => Cow::Owned(engine.with_fft_space(space as u64).wrapping()),
+        };
+        let (engine, is_wanted) = (&*own, powers.is_some());
+        let known = powers.as_deref().and_then(Option::as_ref).filter(|it| it.key == key);
         let (twos, has_tree) = (base.twos * places, !base.splits_limbs());
         let point =
             if has_tree { tree::root_limbs(base, places) } else { twos.div_ceil(64) as usize + 1 };
@@ -58,18 +92,30 @@ impl<'a> Expansion<'a> {
         let scale = move || {
             let fixed = mantissa.borrow().times_power_of_two(exponent + 64 * point as i64);
             drop(mantissa);
-            let odd = engine.pow(&Nat::from(base.odd), if base.odd > 1 { places } else { 0 });
+            let power = || engine.pow(&Nat::from(base.odd), if base.odd > 1 { places } else { 0 });
+            let odd = known.map_or_else(|| Arc::new(power()), |known| known.odd.clone());
             let (tail, residue) = split_product(engine, &fixed, &odd, last_place);
-            (fixed, tail, residue, odd.word_at(odd.bit_len() as i64 - 64), odd.bit_len())
+            (
+                fixed,
+                tail,
+                residue,
+                odd.word_at(odd.bit_len() as i64 - 64),
+                odd.bit_len(),
+                is_wanted.then_some(odd),
+            )
         };
-        let tree = || has_tree.then(|| Tree::new(engine, base, places));
+        let new_tree = || has_tree.then(|| Arc::new(Tree::new(engine, base, places)));
+        let tree = || known.map_or_else(new_tree, |known| known.tree.clone());
         let is_shared = has_tree && OVERLAPPING_PLACES.contains(&places);
         let is_long = places >= OVERLAPPING_PLACES.end;
-        let ((fixed, tail, residue, odd_top, odd_bits), tree) =
+        let ((fixed, tail, residue, odd_top, odd_bits, odd), tree) =
             engine.enter(is_long, || engine.join(is_shared, scale, tree));
         // 2^last_place / odd, from the top 32 bits of `odd`.
         let (unit, unit_shift) = ((1 << 63) / (odd_top >> 32), last_place - odd_bits - 31);
-        let engine = Cow::Borrowed(engine);
+        if let Some((powers, odd)) = powers.zip(odd) {
+            *powers = Some(Powers { key, odd, tree: tree.clone() });
+        }
+        let engine = own;
         let mut this =
             Self { engine, fixed, point, unit, unit_shift, tail, residue, places, radix, tree };
         let to_middle = (((1 << 63) - i128::from(tail)) * i128::from(unit)) >> 64;

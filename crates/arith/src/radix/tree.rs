@@ -84,38 +84,40 @@ impl Tree {
             digits(level) <= BUFFER_DIGITS
                 || digits(level) <= most.min(BUFFER_DIGITS.saturating_mul(engine.threads()))
         };
-        let halves = |walk: &Walk<'_>, fraction: &[u64], level: usize| {
-            let (first, second) = engine.enter(true, || walk.split(fraction, level));
-            [(second, level - 1), (first, level - 1)]
-        };
-
-        // The first split takes the most memory, so it comes before any transform is kept.
-        let mut walk = Walk { tree: self, engine, kept: Vec::new() };
-        let mut pending = match is_held(depth) {
-            true => vec![(Limbs::from(fraction).cut(0..self.limbs(depth)), depth)],
-            false => halves(&walk, fraction, depth).into(),
-        };
         let keep = |level: usize| {
-            engine.keep(self.powers[level].limbs(), self.limbs(level + 1), self.window(level + 1))
+            engine.keep(self.powers[level - 1].limbs(), self.limbs(level), self.window(level))
         };
-        walk.kept = engine.map(left >= PARALLEL_DIGITS, depth.saturating_sub(2), keep);
 
-        let mut buffer = Vec::new();
-        while let Some((fraction, level)) = pending.pop().filter(|_| left > 0) {
-            if is_held(level) {
-                if level < depth {
-                    make_room(engine.threads(), digits(level));
-                }
-                buffer.resize(digits(level), 0);
-                engine.enter(buffer.len() >= PARALLEL_DIGITS, || {
-                    walk.fill(fraction, level, &mut buffer);
-                });
-                sink(&buffer[..digits(level).min(left)])?;
-                left -= digits(level).min(left);
-            } else {
-                pending.extend(halves(&walk, &fraction, level));
+        // Long nodes are split a level at a time, so that only one long transform is kept.
+        let (mut level, mut nodes) = (depth, Vec::new());
+        while !is_held(level) {
+            let kept = engine.enter(true, || (level < depth).then(|| keep(level)));
+            let split = |node: &[u64]| {
+                engine.enter(true, || self.split(engine, node, level, kept.as_ref()))
+            };
+            let others = std::mem::take(&mut nodes).into_iter().map(|node: Limbs| split(&node));
+            for halves in (level == depth).then(|| split(fraction)).into_iter().chain(others) {
+                nodes.extend(halves);
                 sink(&[])?;
             }
+            level -= 1;
+        }
+        if level == depth {
+            nodes.push(Limbs::from(fraction).cut(0..self.limbs(depth)));
+        }
+        let levels = level.min(depth.saturating_sub(1));
+        let kept = engine.map(left >= PARALLEL_DIGITS, levels, |level| keep(level + 1));
+        let walk = Walk { tree: self, engine, kept };
+
+        let mut buffer = Vec::new();
+        for node in nodes.into_iter().take(left.div_ceil(digits(level).max(1))) {
+            if level < depth {
+                make_room(engine.threads(), digits(level));
+            }
+            buffer.resize(digits(level), 0);
+            engine.enter(buffer.len() >= PARALLEL_DIGITS, || walk.fill(node, level, &mut buffer));
+            sink(&buffer[..digits(level).min(left)])?;
+            left -= digits(level).min(left);
         }
         Ok(())
     }
@@ -130,28 +132,34 @@ impl Tree {
             self.limbs(level) - (((self.base.twos * self.leaf) << (level - 1)) / 64) as usize;
         point - self.limbs(level - 1)..point
     }
-}
 
-impl Walk<'_> {
-    fn split(&self, fraction: &[u64], level: usize) -> (Limbs, Limbs) {
-        let (tree, window) = (self.tree, self.tree.window(level));
-        let second = match self.kept.get(level - 1) {
-            Some(kept) => self.engine.mul_kept(fraction, kept),
-            None => self.engine.mul_window(fraction, tree.powers[level - 1].limbs(), window),
+    /// The two children of a node. Its power may be `kept`.
+    fn split(
+        &self,
+        engine: &Engine,
+        fraction: &[u64],
+        level: usize,
+        kept: Option<&Kept<'_>>,
+    ) -> [Limbs; 2] {
+        let second = match kept {
+            Some(kept) => engine.mul_kept(fraction, kept),
+            None => engine.mul_window(fraction, self.powers[level - 1].limbs(), self.window(level)),
         };
-        let top = fraction.get(tree.limbs(level) - second.len()..).unwrap_or_default();
+        let top = fraction.get(self.limbs(level) - second.len()..).unwrap_or_default();
         let mut first = Limbs::from(top).cut(0..second.len());
-        let twos = (tree.base.twos * tree.leaf) << (level - 1);
-        let unit_bits = tree.powers[level - 1].bit_len() + twos / 64 * 64;
+        let twos = (self.base.twos * self.leaf) << (level - 1);
+        let unit_bits = self.powers[level - 1].bit_len() + twos / 64 * 64;
         let bit = 64 * first.len() - unit_bits as usize - 2;
         if second[second.len() - 1] >> 63 == 0 {
             limbs::add_limb(&mut first[bit / 64..], 1 << (bit % 64));
         } else {
             limbs::sub_limb(&mut first[bit / 64..], 1 << (bit % 64));
         }
-        (first, second)
+        [first, second]
     }
+}
 
+impl Walk<'_> {
     fn fill(&self, mut fraction: Limbs, level: usize, out: &mut [u8]) {
         if level == 0 {
             // A constant radix makes the decimal leaf faster.
@@ -160,7 +168,8 @@ impl Walk<'_> {
                 base => leaf(base, &mut fraction, out),
             };
         }
-        let (first, second) = self.split(&fraction, level);
+        let [first, second] =
+            self.tree.split(self.engine, &fraction, level, self.kept.get(level - 1));
         drop(fraction);
         let parallel = out.len() >= PARALLEL_DIGITS;
         let (left, right) = out.split_at_mut(out.len() / 2);

@@ -13,7 +13,7 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 
 pub const BITS: usize = 48;
-const MASK: u64 = (1 << BITS) - 1;
+pub const MASK: u64 = (1 << BITS) - 1;
 /// The last place of this double is `2^BITS`.
 const HIGH_START: f64 = (1u128 << 100) as f64;
 /// Vectors of columns that are summed side by side, which hides the latency of each.
@@ -59,11 +59,11 @@ fn digits<'a, L: Lanes>(
             Some(window) => {
                 let halves = window.first_chunk().zip(window.last_chunk());
                 let (low, high) = halves.expect("the window has more than 16 bytes");
-                l.shift_right(l.load_overlapping(low, high), phase)
+                l.shift_each_right(l.load_overlapping(low, high), phase)
             }
             None => {
                 let word = |lane: i64| word_at(limbs, start + lane * BITS as i64);
-                l.load(&[word(0), word(1), word(2), word(3)])
+                l.four(&[word(0), word(1), word(2), word(3)])
             }
         };
         let scale = l.splat(TWO_52);
@@ -105,7 +105,7 @@ fn accumulate<L: Lanes>(
                     let (factor, met) =
                         (l.splat_word(factors[k]), &met[factors.len() - 1 - k..][..WIDTH]);
                     for (sum, met) in sums.iter_mut().zip(met.as_chunks::<4>().0) {
-                        *sum = sum.mul_add(l, l.load(met), factor);
+                        *sum = sum.mul_add(l, l.four(met), factor);
                     }
                 },
             );

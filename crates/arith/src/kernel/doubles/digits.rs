@@ -43,7 +43,7 @@ pub fn recombine<L: Lanes, const PRIMES: usize>(
     let (lent, returned) = (1u64 << 56, 1u64 << (56 - half));
     let offset = l.splat_word((lent - returned).wrapping_sub(starts));
 
-    let phases = l.load(&std::array::from_fn(|lane| (lane * bits % 8) as u64));
+    let phases = l.four(&std::array::from_fn(|lane| (lane * bits % 8) as u64));
     let (odd_up, spill) = (l.add_words(width, phases), l.sub_words(width, phases));
     let odd_down = l.sub_words(l.splat_word(64), odd_up);
     let out = &mut out[..(count + 1) * bits / 16 + 3];
@@ -72,23 +72,23 @@ pub fn recombine<L: Lanes, const PRIMES: usize>(
         let mut odd = l.add_words(places[1], lane_up(l, places[3], &mut fourth));
 
         // One round of carries nearly always suffices. Lane 0 of `carry` goes to the next vector.
-        odd = l.add_words(l.add_words(odd, offset), l.shift_right(even, width));
+        odd = l.add_words(l.add_words(odd, offset), l.shift_each_right(even, width));
         let mut incoming = std::mem::replace(&mut carry, zero);
         loop {
-            let over = lane_up(l, l.shift_right(odd, width), &mut incoming);
+            let over = lane_up(l, l.shift_each_right(odd, width), &mut incoming);
             (carry, incoming) = (l.add_words(carry, incoming), zero);
             even = l.add_words(l.and(even, mask), over);
-            odd = l.add_words(l.and(odd, mask), l.shift_right(even, width));
+            odd = l.add_words(l.and(odd, mask), l.shift_each_right(even, width));
             if l.is_within(odd, mask) {
                 break;
             }
         }
 
         // Each coefficient is stored from its first byte, with the bits of the one before that share it.
-        let shared = l.shift_right(lane_up(l, odd, &mut top), spill);
-        let even = l.shift_left(l.and(even, mask), phases);
-        let first = l.or(l.or(even, shared), l.shift_left(odd, odd_up));
-        let pairs = l.interleave(first, l.shift_right(odd, odd_down));
+        let shared = l.shift_each_right(lane_up(l, odd, &mut top), spill);
+        let even = l.shift_each_left(l.and(even, mask), phases);
+        let first = l.or(l.or(even, shared), l.shift_each_left(odd, odd_up));
+        let pairs = l.interleave(first, l.shift_each_right(odd, odd_down));
         for lane in 0..4 {
             let (bytes, at) =
                 (l.halves(pairs[lane % 2])[lane / 2], i * (bits / 2) + lane * bits / 8);

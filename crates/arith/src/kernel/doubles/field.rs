@@ -151,7 +151,7 @@ impl<L: Lanes> Field for Doubles<L> {
     #[inline(always)]
     fn reader(self, bits: usize, phase: usize) -> Self::Reader {
         let lanes = |part: usize, word: &dyn Fn(usize) -> u64| {
-            self.lanes.load(&std::array::from_fn(|i| word((phase + bits * (4 * part + i)) % 8)))
+            self.lanes.four(&std::array::from_fn(|i| word((phase + bits * (4 * part + i)) % 8)))
         };
         let power = |exponent: usize| (1023 + exponent as u64) << 52;
         let masks = |part| {

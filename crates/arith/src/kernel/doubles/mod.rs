@@ -2,30 +2,31 @@
 //! both halves of their products.
 
 mod basecase;
+mod batch;
 mod digits;
 mod field;
-mod floats;
 mod lanes;
 mod split;
 
 #[cfg(test)]
 pub use lanes::assert_lanes_are_as_documented;
-pub(crate) use lanes::intrinsics;
 pub use lanes::{Lanes, OVERLAPPING};
+pub(crate) use lanes::{floats_of_lanes, intrinsics};
 
-use super::{COLUMN_RUN, Costs, Isa, LANES, Row, TableCache, karatsuba, vectors, vectors_mut};
+use super::{
+    COLUMN_RUN, Costs, Floats, Isa, LANES, Row, TableCache, Term, karatsuba, vectors, vectors_mut,
+};
 use crate::modular::Prime;
 use crate::{Limbs, Operand};
 use field::Doubles;
-use floats::Four;
 use split::{TWO_52, in_twos};
 use std::ops::Range;
 
-// SAFETY: `Lanes` asks the same of its vector.
+// SAFETY: `Floats` asks the same of its vector, which has four lanes.
 unsafe impl<L: Lanes> Isa for L {
-    type Vector = <L as Lanes>::Vector;
+    type Vector = <L as Floats>::Vector;
     type Field = Doubles<L>;
-    type Floats = Four<L>;
+    type Floats = L;
     const LANES: usize = 4;
     const ROW: usize = 1024;
     const DIGIT_BITS: usize = basecase::BITS;
@@ -33,7 +34,7 @@ unsafe impl<L: Lanes> Isa for L {
 
     #[inline(always)]
     fn run<R>(self, job: impl FnOnce() -> R) -> R {
-        Lanes::run(self, job)
+        Floats::run(self, job)
     }
 
     #[inline(always)]
@@ -43,10 +44,10 @@ unsafe impl<L: Lanes> Isa for L {
 
     #[inline(always)]
     fn floats(self) -> Self::Floats {
-        Four(self)
+        self
     }
 
-    fn tables() -> &'static TableCache<<L as Lanes>::Vector> {
+    fn tables() -> &'static TableCache<<L as Floats>::Vector> {
         <L as Lanes>::tables()
     }
 
@@ -85,6 +86,11 @@ unsafe impl<L: Lanes> Isa for L {
     }
 
     #[inline(always)]
+    fn sum_rows(self, terms: &[Term<'_>], len: usize, rows: &mut Vec<Row>, space: &mut Vec<Row>) {
+        batch::sum_rows(self, terms, len, rows, space);
+    }
+
+    #[inline(always)]
     fn recombine<const PRIMES: usize>(
         self,
         digits: [&[u64]; PRIMES],
@@ -97,7 +103,7 @@ unsafe impl<L: Lanes> Isa for L {
     fn basecase(self, terms: &[(Operand<'_>, Operand<'_>)], window: Range<usize>) -> Limbs {
         match L::scalars(terms, &window) {
             Some(base) => karatsuba::sum_of_products(terms, window, base),
-            None => Lanes::run(
+            None => Floats::run(
                 self,
                 #[inline(always)]
                 || basecase::sum_of_products(self, terms, window),

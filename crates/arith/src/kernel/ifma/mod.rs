@@ -53,6 +53,7 @@ unsafe impl Isa for Ifma {
         // 1.5 times as fast as four are on Zen 3.
         fft_point_level: 0.5,
         fft_bytes: 128 << 10,
+        has_long_fft: false,
     };
 
     #[inline(always)]
