@@ -22,6 +22,7 @@ mod model;
 mod node;
 
 mod polynomial;
+mod powers;
 mod primes;
 mod ranges;
 mod record;

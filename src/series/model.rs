@@ -25,6 +25,9 @@ const SHORT_SPREAD: f64 = 8e6;
 /// hundredth more points, and saves a third of its memory.
 const LEAN_BITS: u64 = 1 << 27;
 
+/// From this many bits on, the longest merge outgrows the work space of an FFT unless blocks are halved.
+const HALVED_BITS: u64 = 3 << 23;
+
 /// A way to sum, in lengths of the result.
 #[derive(Clone, Copy)]
 struct Size {
@@ -154,7 +157,17 @@ impl Layout {
         roomier.into_iter().filter(fits).chain([tightest])
     }
 
-    /// The budget of a sum that starts afresh.
+    /// The budget of a sum that starts afresh, with the blocks that suit the kernel. The last step of a
+    /// reciprocal is long in any case, so it gains nothing from shorter ones.
+    pub(super) fn budget_for(&self, goal: Goal, context: &Context) -> Budget {
+        let mut budget = self.budget(context);
+        if self.span >= HALVED_BITS && goal != Goal::Reciprocal && context.engine().has_long_fft() {
+            budget.block_bits = budget.block_bits.min(self.budget_of(SIZES[1], context).block_bits);
+        }
+        budget
+    }
+
+    /// The roomiest budget that is worth its memory.
     pub(super) fn budget(&self, context: &Context) -> Budget {
         let is_wanted = |budget: &Budget| !budget.is_roomy || self.span < LEAN_BITS;
         self.budgets(context).find(is_wanted).expect("the tightest is not roomy")

@@ -3,6 +3,7 @@
 //! A range has the sum `t / q` and multiplies all later terms by `r / q`. A merge gives
 //! `t = t1 q2 + r1 t2`, `q = q1 q2` and `r = r1 r2`. Powers of two stay in exponents.
 
+use super::powers::Factors;
 use ramalog_arith::{Engine, Nat, Operand, meter};
 
 /// Below this length a sum of two products takes no transforms.
@@ -11,6 +12,10 @@ const MIN_APART_BITS: u64 = 20_000;
 const APART_SHARE: f64 = 0.85;
 /// A product that is this many times as short as another shares no transform with it.
 const MOST_SHARING_RATIO: u64 = 6;
+
+/// From this length on, an FFT takes its operands two at a time. That saves two thirds of its memory, and
+/// the products with the shorter `r` pay for the tenth transform.
+const MIN_KEPT_BITS: u64 = 1_500_000;
 
 /// `±magnitude * 2^exponent`
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -53,11 +58,13 @@ pub(super) fn label_merge(terms: u64) -> meter::Labelled {
 
 impl Node {
     /// The merge of at least one neighbour, with `terms` terms in all. Threads share it if `parallel`.
+    /// With `factors`, each `q` lacks its power, and the neighbours are a power of two of equal nodes.
     pub(super) fn merge_all(
         mut nodes: Vec<Self>,
         terms: u64,
         wanted: Wanted,
         parallel: bool,
+        factors: Option<&Factors<'_>>,
         engine: &Engine,
     ) -> Self {
         if nodes.len() == 1 {
@@ -66,14 +73,25 @@ impl Node {
         let later = nodes.split_off(nodes.len() / 2);
         let (left, later) = engine.join(
             parallel,
-            || Self::merge_all(nodes, terms / 2, wanted.of_left(), parallel, engine),
-            || Self::merge_all(later, terms / 2, wanted.of_right(), parallel, engine),
+            || Self::merge_all(nodes, terms / 2, wanted.of_left(), parallel, factors, engine),
+            || Self::merge_all(later, terms / 2, wanted.of_right(), parallel, factors, engine),
         );
         let _merge = label_merge(terms);
-        Self::merge(left, later, wanted, engine)
+        Self::merge_lacking(left, later, factors.zip(Some(terms / 2)), wanted, engine)
     }
 
     pub(super) fn merge(left: Self, later: Self, wanted: Wanted, engine: &Engine) -> Self {
+        Self::merge_lacking(left, later, None, wanted, engine)
+    }
+
+    /// The same if the later `q` lacks the power for this many terms.
+    pub(super) fn merge_lacking(
+        left: Self,
+        later: Self,
+        lacks: Option<(&Factors<'_>, u64)>,
+        wanted: Wanted,
+        engine: &Engine,
+    ) -> Self {
         let second_exponent = left.r.exponent + later.t.exponent;
         let exponent = left.t.exponent.min(second_exponent);
         let shifts = [left.t.exponent, second_exponent].map(|it| (it - exponent) as u64);
@@ -92,10 +110,18 @@ impl Node {
         };
         let (mut negative, mut q, mut r) = (left.t.negative, None, None);
         let mut t;
-        if differ || is_cheaper_apart {
+        let is_kept = t_bits >= MIN_KEPT_BITS && engine.keeps_fft(first_bits);
+        if differ || is_cheaper_apart || is_kept || lacks.is_some() {
             let both = |is_shared: bool, short: &Nat, long: &Nat, common: &Nat| {
-                if !is_shared {
+                let [own, other, shared] = [short, long, common].map(|n| n.limbs().len());
+                // Two transforms of the longer product, or three of its own length.
+                if !is_shared || (is_kept && 3 * (own + shared) < 2 * (other + shared)) {
                     return (None, engine.mul(long, common));
+                } else if is_kept {
+                    let kept =
+                        engine.keep(common.limbs(), own.max(other), 0..own.max(other) + shared);
+                    let product = |n: &Nat| Nat::from_limbs(engine.mul_kept(n.limbs(), &kept));
+                    return (Some(product(short)), product(long));
                 }
                 let operands = [short, long, common].map(Operand::from);
                 let [short, long] = engine.mul_sums(&operands, [&[(0, 2)], &[(1, 2)]]);
@@ -103,7 +129,11 @@ impl Node {
             };
             let mut second;
             (q, t) = both(shares(wanted.q, q1, q2, first_bits), q1, t1, q2);
+            if let Some((factors, terms)) = lacks {
+                t = factors.mul(&t, terms);
+            }
             (r, second) = both(shares(wanted.r, r1, r2, second_bits), r2, t2, r1);
+            drop((left.t.magnitude, later.t.magnitude));
             t <<= shifts[0];
             second <<= shifts[1];
             if differ { negative ^= t.sub_abs(&second) } else { t += &second }
@@ -122,8 +152,8 @@ impl Node {
                 }
                 _ => [t] = engine.mul_sums(&all[2..], [&[(0, 1), (3, 2)]]),
             }
+            drop((left.t.magnitude, later.t.magnitude));
         }
-        drop((left.t, later.t));
         let product =
             |wanted: bool, a: Nat, b: Nat| if wanted { engine.mul(&a, &b) } else { Nat::ZERO };
         Self {

@@ -43,7 +43,7 @@ pub(super) struct Primes {
     /// The linear factors of Q, then those of R.
     factors: Vec<(i64, i64)>,
     /// Those of each side.
-    pub(super) linear: [Range<usize>; 2],
+    linear: [Range<usize>; 2],
     list: Vec<Prime>,
     moduli: Vec<Modulus>,
     /// The index of a factor, and the `k` in `1..=modulus` where the modulus divides it.
@@ -180,34 +180,57 @@ impl Primes {
         powers.flat_map(|(prime, count)| std::iter::repeat_n(prime, count as usize))
     }
 
-    /// For a leaf in each lane from `start` on: the values of each linear factor without the sieved
-    /// primes, and by how much each prime's exponent changes from the leaf before.
-    pub(super) fn sieve(&self, start: u64) -> (Vec<u64>, Vec<i16>) {
+    /// For a leaf in each lane from `start` on: the linear factors of Q and of R without the sieved primes, and by
+    /// how much each prime's exponent changes from the leaf before. Factors whose product fits a word share a row.
+    pub(super) fn sieve(&self, start: u64) -> ([Vec<u64>; 2], Vec<i16>) {
         let (len, primes) = (LANES * self.leaf, self.list.len());
-        let range = start..start + len as u64;
-        // Exact for `i * leaf < 2^32`.
-        let reciprocal = (1 << 32) / self.leaf as u64 + 1;
-        let mut rough = Vec::with_capacity(len * self.factors.len());
-        for &(slope, offset) in &self.factors {
-            rough.extend(range.clone().map(|k| (slope * k as i64 + offset) as u64));
-        }
-        let mut changes = vec![0i16; (LANES + 1) * primes];
+        let mut rows = vec![0; self.factors.len()];
+        let mut rough = [Q, R].map(|side| {
+            let (mut values, mut most) = (Vec::new(), u64::MAX);
+            for factor in self.linear[side].clone() {
+                let (slope, offset) = self.factors[factor];
+                let at = |i: usize| (slope * (start as i64 + i as i64) + offset) as u64;
+                if let Some(product) = most.checked_mul(at(len)) {
+                    let row = values.len() - len;
+                    values[row..].iter_mut().enumerate().for_each(|(i, value)| *value *= at(i));
+                    most = product;
+                } else {
+                    values.extend((0..len).map(at));
+                    most = at(len);
+                }
+                rows[factor] = values.len() - len;
+            }
+            values
+        });
+        // `n * reciprocal(d) >> 32` is `n / d`, for `n d < 2^32`.
+        let reciprocal = |divisor: usize| (1 << 32) / divisor as u64 + 1;
+        let (of_leaf, mut changes) = (reciprocal(self.leaf), vec![0i16; (LANES + 1) * primes]);
         for modulus in &self.moduli {
             let (step, prime) = (modulus.value as usize, modulus.prime as usize);
-            let (inverse, phase) =
-                (self.list[prime].inverse, ((range.start - 1) % step as u64) as usize);
+            let (inverse, phase) = (self.list[prime].inverse, ((start - 1) % step as u64) as usize);
             for &(factor, root) in &self.roots[modulus.roots.clone()] {
-                let values = &mut rough[factor as usize * len..][..len];
-                let (changes, change) = if (factor as usize) < self.linear[Q].end {
-                    (&mut changes[prime..], -1)
-                } else {
-                    (&mut changes[primes + prime..], 1)
-                };
+                let side = usize::from(factor as usize >= self.linear[Q].end);
+                let values = &mut rough[side][rows[factor as usize]..][..len];
+                let (changes, change) =
+                    (&mut changes[side * primes + prime..], 2 * side as i16 - 1);
                 let mut i =
                     root as usize - 1 + if root as usize > phase { 0 } else { step } - phase;
+                if step <= self.leaf / 2 {
+                    let of_step = reciprocal(step);
+                    let before =
+                        |lane: usize| ((lane * self.leaf + step - 1 - i) as u64 * of_step) >> 32;
+                    for lane in 0..LANES {
+                        changes[lane * primes] += change * (before(lane + 1) - before(lane)) as i16;
+                    }
+                    values[i..]
+                        .iter_mut()
+                        .step_by(step)
+                        .for_each(|value| *value = value.wrapping_mul(inverse));
+                    continue;
+                }
                 while i < len {
                     values[i] = values[i].wrapping_mul(inverse);
-                    changes[((i as u64 * reciprocal) >> 32) as usize * primes] += change;
+                    changes[((i as u64 * of_leaf) >> 32) as usize * primes] += change;
                     i += step;
                 }
             }

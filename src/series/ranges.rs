@@ -150,7 +150,7 @@ impl Ranges<'_> {
             if let Some(start) = group.first().map(|block| block.range.start) {
                 let (nodes, terms) =
                     (group.into_iter().map(|block| block.node).collect(), range.end - range.start);
-                let node = Node::merge_all(nodes, terms, Wanted::ALL, true, context.engine());
+                let node = Node::merge_all(nodes, terms, Wanted::ALL, true, None, context.engine());
                 value = tree.step(&self.decay, start, node, value, self.sum.goal);
             }
         }

@@ -8,11 +8,12 @@
 use super::horner::Terms;
 use super::layout::{Layout, SieveSize};
 use super::node::{Node, Scaled, Wanted};
+use super::powers::MIN_CONSTANT_SHARE;
 use super::primes::{Primes, Q, R};
 use super::words::{Words, product};
 use super::{Factored, Polynomial, Series};
 use crate::ball::to_nat;
-use dashu_base::UnsignedAbs;
+use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::UBig;
 use ramalog_arith::{Batch, Batcher, Engine, LANES, Nat};
 
@@ -29,6 +30,8 @@ pub(super) struct Sieve<'a> {
     leaf: usize,
     sides: [Side<'a>; 2],
     primes: Primes,
+    /// The power of the constant of Q in a leaf, if its `q` leaves that out.
+    pub(super) left_out: Option<Nat>,
     engine: &'a Engine,
 }
 
@@ -46,6 +49,9 @@ impl<'a> Sieve<'a> {
         let twos = constants.each_ref().map(|c| c.trailing_zeros().unwrap_or(0));
         let mut odd = [Q, R].map(|side| (&constants[side] >> twos[side]).pow(leaf as usize));
         let primes = Primes::new(series, size, layout.rules, &constants, &mut odd);
+        let is_dominant =
+            odd[Q].bit_len() as f64 >= MIN_CONSTANT_SHARE * leaf as f64 * layout.growth[1].max(8.0);
+        let left_out = is_dominant.then(|| to_nat(&std::mem::replace(&mut odd[Q], UBig::ONE)));
         let sides = [Q, R].map(|side| Side {
             constant: Batcher::new(engine).load(&std::array::from_fn(|_| to_nat(&odd[side]))),
             twos: twos[side] as i64 * leaf as i64,
@@ -53,7 +59,7 @@ impl<'a> Sieve<'a> {
                 Terms::new(&product_series(&polynomials[side].rest), layout.terms, engine)
             }),
         });
-        Self { leaf: leaf as usize, sides, primes, engine }
+        Self { leaf: leaf as usize, sides, primes, left_out, engine }
     }
 
     /// The factor by which a tree of leaves from `start` on exceeds the sum of those terms. At 1, it is `D`.
@@ -81,8 +87,8 @@ impl<'a> Sieve<'a> {
             multipliers.fill(lane, &factors);
             for side in [Q, R] {
                 factors.clear();
-                for factor in self.primes.linear[side].clone() {
-                    let values = &rough[(factor * LANES + lane) * self.leaf..][..self.leaf];
+                for row in rough[side].chunks(LANES * self.leaf) {
+                    let values = &row[lane * self.leaf..][..self.leaf];
                     twos[side][lane] +=
                         values.iter().map(|v| i64::from(v.trailing_zeros())).sum::<i64>();
                     factors.extend(values.iter().map(|value| value >> value.trailing_zeros()));

@@ -112,9 +112,12 @@ impl Series {
         let saved = saved.filter(|saved| layout.resume(self, saved.sieve, saved.start));
         let inherited = saves.filter(|saves| saves.are_inherited());
         let budget = inherited.and_then(|saves| saves.budget_of_parts(self, &layout));
-        let budget = budget.unwrap_or_else(|| layout.budget(context));
+        let budget = budget.unwrap_or_else(|| layout.budget_for(goal, context));
         context.require_memory(budget.peak_bytes)?;
-        let engine = context.engine().with_scratch_limit(budget.scratch_bytes);
+        let engine = context
+            .engine()
+            .with_scratch_limit(budget.scratch_bytes)
+            .with_fft_space(budget.scratch_bytes);
         let tree = Tree::new(self, &layout, context, &engine);
         let (end, mut value) = match saved {
             Some(ChainState { start, value, .. }) => (start, value),

@@ -3,6 +3,7 @@ use super::families::{Constant, KnownSeries};
 use super::layout::{Layout, Rules, SieveSize};
 use super::node::{Node, Wanted};
 use super::saves::Saves;
+use super::sieve::Sieve;
 use super::tree::Tree;
 use super::{Block, Factored, Polynomial, Series};
 use super::{Goal, Sum};
@@ -140,6 +141,29 @@ fn cancelled_trees_equal_the_plain_sum_exactly() {
         let sum =
             dyadic(node.t.negative, to_ubig(&node.t.magnitude), node.t.exponent) / to_ubig(&node.q);
         assert!(sum == partial_sum(&series, layout.terms), "{series:?} with {layout:?}");
+    }
+}
+
+/// Up to a quarter of the units leave out their power, in nodes of two lengths on each level.
+#[test]
+fn trees_that_leave_out_a_long_constant_are_exact() {
+    let context = Context::new();
+    for (bits, units) in [(20, 3), (300, 1), (300, 2), (300, 11), (301, 23)] {
+        let constant = ((IBig::ONE << bits) - 3) * if bits % 2 == 0 { 12 } else { -1 };
+        let [q, r] = [(constant, [(6, -1), (6, -5)]), (IBig::ONE, [(1, 0), (2, -1)])]
+            .map(|(c, linear)| Factored::new(c, &linear));
+        let series = Series::new(Polynomial::new([-5, 7]), q, r).scaled(3, 20);
+        let size = SieveSize { leaf: 4, bound: 50 };
+        let layout =
+            Layout { unit: 64, terms: 64 * units, sieve: Some(size), ..series.layout(50_000) };
+        assert_eq!(
+            Sieve::new(&series, &layout, size, context.engine()).left_out.is_some(),
+            bits > 20
+        );
+        let tree = Tree::new(&series, &layout, &context, context.engine());
+        let Node { t, q, .. } = tree.node(1..layout.terms + 1, Wanted::ALL, 0.0).unwrap();
+        let sum = dyadic(t.negative, to_ubig(&t.magnitude), t.exponent) / to_ubig(&q);
+        assert!(sum == partial_sum(&series, layout.terms), "{bits} bits, {units} units");
     }
 }
 

@@ -5,6 +5,7 @@ use super::horner::Terms;
 use super::lanes::Lanes;
 use super::layout::Layout;
 use super::node::{Node, Scaled, Wanted, label_merge};
+use super::powers::{Factors, Powers};
 use super::sieve::Sieve;
 use crate::ball::to_nat;
 use crate::context::{Context, Event};
@@ -73,35 +74,70 @@ impl<'a> Tree<'a> {
 
     /// The node of whole units `range`, whose work is reported as `seconds`.
     pub(super) fn node(&self, range: Range<u64>, wanted: Wanted, seconds: f64) -> Result<Node> {
+        let (leaf, terms) = (self.layout.unit / LANES as u64, range.end - range.start);
+        let left_out = self.sieve.as_ref().and_then(|sieve| sieve.left_out.as_ref());
+        let powers = left_out.map(|power| Powers::new(power, leaf, terms, self.engine));
+        let factors = powers.as_ref().map(|powers| powers.factors(self.engine));
+        self.whole(range, wanted, factors.as_ref(), seconds)
+    }
+
+    /// The same with the `factors` of its tree.
+    fn whole(
+        &self,
+        range: Range<u64>,
+        wanted: Wanted,
+        factors: Option<&Factors<'_>>,
+        seconds: f64,
+    ) -> Result<Node> {
+        let left_out = factors.and_then(|factors| factors.left_out(range.end - range.start));
+        let mut node = self.split(range, wanted, factors, seconds)?;
+        if let Some(power) = left_out.filter(|_| wanted.q) {
+            node.q = self.engine.mul(&node.q, power);
+        }
+        Ok(node)
+    }
+
+    /// The same, but without the power that a short node leaves out.
+    fn split(
+        &self,
+        range: Range<u64>,
+        wanted: Wanted,
+        factors: Option<&Factors<'_>>,
+        seconds: f64,
+    ) -> Result<Node> {
         self.context.proceed()?;
         let len = range.end - range.start;
         let bits = len as f64 * self.layout.growth[0];
-        let (node, own) =
-            if len <= self.layout.unit || (self.sieve.is_none() && bits <= SUBTREE_BITS) {
-                (self.subtree(range, wanted), seconds)
-            } else {
-                let each = if seconds < REPORT_SECONDS { 0.0 } else { seconds * half_share(bits) };
-                let middle = self.layout.middle(&range);
-                let is_parallel = bits < TURNS_SHARE * self.layout.span as f64
-                    || bits < TURNS_BITS_PER_THREAD * self.engine.threads() as f64;
-                let left = || self.node(range.start..middle, wanted.of_left(), each);
-                let (left, right) = self.engine.join(is_parallel, left, || {
-                    self.node(middle..range.end, wanted.of_right(), each)
-                });
-                let _merge = label_merge(len);
-                (Node::merge(left?, right?, wanted, self.engine), seconds - 2.0 * each)
-            };
+        let (node, own) = if len <= self.layout.unit
+            || (self.sieve.is_none() && bits <= SUBTREE_BITS)
+        {
+            (self.subtree(range, wanted, factors), seconds)
+        } else {
+            let each = if seconds < REPORT_SECONDS { 0.0 } else { seconds * half_share(bits) };
+            let middle = self.layout.middle(&range);
+            let is_parallel = bits < TURNS_SHARE * self.layout.span as f64
+                || bits < TURNS_BITS_PER_THREAD * self.engine.threads() as f64;
+            let lacking = factors.filter(|factors| factors.left_out(len).is_some());
+            let half = if lacking.is_some() { Self::split } else { Self::whole };
+            let (left, right) = self.engine.join(
+                is_parallel,
+                || half(self, range.start..middle, wanted.of_left(), factors, each),
+                || half(self, middle..range.end, wanted.of_right(), factors, each),
+            );
+            let (_merge, lacks) = (label_merge(len), lacking.zip(Some(range.end - middle)));
+            (Node::merge_lacking(left?, right?, lacks, wanted, self.engine), seconds - 2.0 * each)
+        };
         if own > 0.0 {
             self.context.report(Event::Advanced(own));
         }
         Ok(node)
     }
 
-    fn subtree(&self, range: Range<u64>, wanted: Wanted) -> Node {
+    fn subtree(&self, range: Range<u64>, wanted: Wanted, factors: Option<&Factors<'_>>) -> Node {
         let _leaves = meter::label("leaves", 0, range.end - range.start);
         let first = range.start == 1;
         let mut node = match &self.sieve {
-            Some(sieve) => self.cancelled(range, wanted, sieve),
+            Some(sieve) => self.cancelled(range, wanted, sieve, factors),
             None => self.plain(range, wanted),
         };
         if first {
@@ -133,11 +169,17 @@ impl<'a> Tree<'a> {
         if !rest.is_empty() {
             nodes.push(self.terms.split(rest, wanted.of_right()));
         }
-        Node::merge_all(nodes, range.end - range.start, wanted, false, self.engine)
+        Node::merge_all(nodes, range.end - range.start, wanted, false, None, self.engine)
     }
 
     /// One unit: a leaf in each lane.
-    fn cancelled(&self, range: Range<u64>, wanted: Wanted, sieve: &Sieve<'_>) -> Node {
+    fn cancelled(
+        &self,
+        range: Range<u64>,
+        wanted: Wanted,
+        sieve: &Sieve<'_>,
+        factors: Option<&Factors<'_>>,
+    ) -> Node {
         let (len, mut batcher) = (self.layout.unit / LANES as u64, Batcher::new(self.engine));
         let (mut leaves, multipliers, q_twos) = sieve.leaves(range.start, &mut batcher);
         let in_vectors = |lanes: &Lanes| lanes.sum(range.start, len, false, &mut batcher);
@@ -157,6 +199,6 @@ impl<'a> Tree<'a> {
                 leaf.t = Scaled { magnitude: self.engine.mul(&t.magnitude, &multiplier), ..t };
             }
         }
-        Node::merge_all(leaves, self.layout.unit, wanted, false, self.engine)
+        Node::merge_all(leaves, self.layout.unit, wanted, false, factors, self.engine)
     }
 }
