@@ -1,6 +1,6 @@
 //! A constant of the form `S`, `1/S` or `1 / (S a^(1/n))`, for a series `S` and an integer `a`.
 
-use crate::ball::{self, Ball};
+use crate::ball::{self, Ball, Interval, Mag};
 use crate::context::Event;
 use crate::cost::Estimate;
 use crate::error::Result;
@@ -76,12 +76,23 @@ impl Algorithm for Recipe {
         let &Self::ReciprocalOverRoot { radicand, order, .. } = self else {
             return on.sum(&self.sum(), bits);
         };
-        let factors = on.map(OVERLAPPING_BITS.contains(&bits), 2, &|index| match index {
+        // For any y > 0 and e = 1 - a y^n with |e| <= 1/2, a^(-1/n) = y (1 + e/n + d) with |d| <= e^2.
+        // So y needs half the bits, and no product has two full factors.
+        let (radicand, half) = (Real::from(Ball::from(radicand)), bits / 2 + GUARD_BITS);
+        let mut factors = on.map(OVERLAPPING_BITS.contains(&bits), 2, &|index| match index {
             0 => on.sum(&self.sum(), bits),
-            _ => Ok(ball::inverse_root(on, &Ball::from(radicand).into(), order, bits)?
-                .expect("the radicand is positive")),
+            _ => Ok(ball::inverse_root(on, &radicand, order, half)?
+                .expect("the radicand is positive")
+                .midpoint()),
         })?;
-        let value = on.mul(&factors[0], &factors[1], bits)?;
+        let (y, reciprocal) = (factors.remove(1), factors.remove(0));
+        let near = on.mul(&{ reciprocal }, &y, bits + 2)?;
+        let power = on.mul(&radicand, &on.pow(&{ y }, order, bits + 4)?, bits + 4)?;
+        let e = on.sub(&1.into(), &{ power }, bits + 4)?;
+        debug_assert!(order >= 2 && e.outer().upper() <= Mag::pow2(-1));
+        let error = e.outer().upper().pow(2).mul(near.outer().upper());
+        let step = on.scaled(&on.mul(&near, &{ e }, half)?, &1.into(), &order.into(), half)?;
+        let value = on.add(&near, &step.widened(error), bits)?;
         context.report(Event::Advanced(Estimate::products(self.products(), bits, context).seconds));
         context.check_faults().map(|()| value)
     }
