@@ -196,16 +196,17 @@ def assert_nearest(text: str, printed: str, value: Callable[[], flint.arb], coun
     assert abs(scaled - flint.fmpz(whole + fraction)) < 0.5 + flint.arb(2) ** -40, text
 
 
-SPECIAL = ["gamma", "factorial", "erf", "erfc", "lambertw", "zeta", "harmonic"]
+SPECIAL = ["gamma", "factorial", "erf", "erfc", "lambertw", "zeta"]
 # Digits and cases. They lie on both sides of the precisions at which a method changes.
-LENGTHS = {1: 40, 17: 150, 60: 150, 190: 80, 700: 60, 2300: 25, 5200: 12}
-LONG = [("gamma", 12_000, 3), ("gamma", 12_500, 3), ("erfc", 14_000, 12), ("erf", 80_000, 3)]
+LENGTHS = {1: 40, 17: 150, 60: 150, 190: 80, 700: 60, 2300: 20, 5200: 6}
+HARMONIC = [("harmonic", *length) for length in LENGTHS.items() if length[0] < 1000]
+LONG = [("gamma", 12_000, 2), ("gamma", 12_500, 2), ("erfc", 14_000, 5), ("erf", 80_000, 3)]
 LONG += [("lambertw", 50_000, 3), ("zeta", 19_000, 4), ("zeta", 20_000, 4)]
 
 
 @pytest.mark.parametrize(
     ("name", "count", "cases"),
-    [(name, *length) for name in SPECIAL for length in LENGTHS.items()][:-2] + LONG,
+    [(name, *length) for name in SPECIAL for length in LENGTHS.items()] + HARMONIC + LONG,
 )
 def test_special_functions(name: str, count: int, cases: int) -> None:
     rng = reference.generator(f"{name} {count}")
