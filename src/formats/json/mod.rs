@@ -184,7 +184,8 @@ pub(super) fn is_formula(text: &str) -> bool {
     }
     // For a malformed file, this decides which parser reports the error.
     let first_key = text.trim_start().strip_prefix('{').unwrap_or("").trim_start();
-    (first_key.starts_with('"') || text.contains("\"coefficients\"")) && !text.contains("Formula")
+    (first_key.starts_with('"') || text.contains("\"coefficients\"") || text.contains("\"series\""))
+        && !text.contains("Formula")
 }
 
 fn syntax_error(error: serde_json::Error) -> Error {
