@@ -19,7 +19,9 @@ CONSTANT(mpfr_const_pi)
 CONSTANT(ramalog_mpfr_const_log2)
 CONSTANT(ramalog_mpfr_const_pi)
 
-/* In a narrow range, MPFR 4.2.0 takes some values just above 2^(emin - 2) for ones below it. */
+/* In a narrow range, MPFR 4.2.0 takes some exponentials just above 2^(emin - 2) for ones below it, and lets
+ * some powers underflow that round up to 2^(emin - 1).
+ */
 #define THEN_CHECK_RANGE(name)                                             \
     static int name##_checked(mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t rnd) { \
         const mpfr_exp_t emin = mpfr_get_emin();                           \
@@ -41,6 +43,8 @@ BINARY(mpfr_pow)
 BINARY(mpfr_atan2)
 BINARY(ramalog_mpfr_pow)
 BINARY(ramalog_mpfr_atan2)
+THEN_CHECK_RANGE(mpfr_pow_first)
+THEN_CHECK_RANGE(mpfr_pow_second)
 
 static int ternary(int code) { return code == 2 ? -1 : code; }
 
@@ -66,6 +70,7 @@ static int rise_of(mpfr_ptr x, mpfr_srcptr y, mpfr_rnd_t rnd) {
 }
 
 #define ROW(name, inverse, is_periodic) {#name, ramalog_mpfr_##name, mpfr_##name, inverse, is_periodic}
+#define CHECKED(name, inverse) {#name, ramalog_mpfr_##name, mpfr_##name##_checked, inverse, 0}
 static const struct row {
     const char *name;
     function ours, theirs, inverse;
@@ -73,13 +78,13 @@ static const struct row {
 } ROWS[] = {
     ROW(const_log2_at, mpfr_set, 0), ROW(const_pi_at, mpfr_set, 0),
     ROW(log, mpfr_exp, 0),           ROW(log2, mpfr_exp2, 0),           ROW(log10, mpfr_exp10, 0),
-    ROW(log1p, mpfr_expm1, 0),       {"exp", ramalog_mpfr_exp, mpfr_exp_checked, mpfr_log, 0},
+    ROW(log1p, mpfr_expm1, 0),       CHECKED(exp, mpfr_log),
     ROW(expm1, mpfr_log1p, 0),       ROW(exp2, mpfr_log2, 0),           ROW(exp10, mpfr_log10, 0),
     ROW(sin, mpfr_asin, 1),          ROW(cos, mpfr_acos, 1),            ROW(tan, mpfr_atan, 1),
     ROW(asin, mpfr_sin, 0),          ROW(acos, mpfr_cos, 0),            ROW(atan, mpfr_tan, 0),
     ROW(sinh, mpfr_asinh, 0),        ROW(cosh, mpfr_acosh, 0),          ROW(tanh, mpfr_atanh, 0),
     ROW(asinh, mpfr_sinh, 0),        ROW(acosh, mpfr_cosh, 0),          ROW(atanh, mpfr_tanh, 0),
-    ROW(pow_first, root_of, 0),      ROW(pow_second, mpfr_set, 0),      ROW(sin_cos_sine, mpfr_asin, 1),
+    CHECKED(pow_first, root_of),     CHECKED(pow_second, mpfr_set),     ROW(sin_cos_sine, mpfr_asin, 1),
     ROW(atan2_first, rise_of, 0),    ROW(atan2_second, mpfr_set, 0),    ROW(sin_cos_cosine, mpfr_acos, 1),
 };
 enum { CONSTANTS = 2, ROW_COUNT = sizeof ROWS / sizeof *ROWS };
