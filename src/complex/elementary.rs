@@ -176,6 +176,9 @@ pub(super) fn cos(on: &mut dyn Reals, z: Complex) -> Result<Complex> {
 /// `c = cos 2x`, that is `i + 2t (sin 2x - i (t + c)) / (1 + 2tc + t²)`.
 pub(super) fn tan(on: &mut dyn Reals, z: Complex) -> Result<Complex> {
     let Some(y) = z.im else { return circular::tan(on, z.re).map(Complex::from) };
+    if on.sign(z.re)? == Some(Ordering::Equal) {
+        return hyperbolic::tanh(on, y).and_then(|im| Complex::new(on, z.re, im));
+    }
     let [cos, sin] = cos_sin(on, z.re)?;
     if on.top(y)? <= 4 {
         let [cosh, sinh] = cosh_sinh(on, y)?;

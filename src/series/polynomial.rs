@@ -44,11 +44,11 @@ impl Mul for &Polynomial {
     type Output = Polynomial;
 
     fn mul(self, other: Self) -> Polynomial {
-        let mut product = vec![IBig::ZERO; self.0.len() + other.0.len()];
-        for (i, a) in self.0.iter().enumerate() {
-            product[i..].iter_mut().zip(&other.0).for_each(|(sum, b)| *sum += a * b);
-        }
-        Polynomial::new(product)
+        let coefficient = |degree| {
+            let lower = self.0.iter().zip((0..=degree).rev());
+            lower.filter_map(|(a, rest)| Some(a * other.0.get(rest)?)).sum::<IBig>()
+        };
+        Polynomial::new((0..=self.degree().saturating_add(other.degree())).map(coefficient))
     }
 }
 

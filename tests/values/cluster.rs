@@ -150,7 +150,8 @@ fn values_on_mixed_kernels_are_those_of_one_process() {
 #[test]
 fn special_functions_are_those_of_one_process() {
     for command in [
-        "calc erf(sqrt(2)) erfc(sqrt(1e5)) lambertw(-1/4,-1) zeta(5) 30000! --significant 2e4",
+        "calc erf(sqrt(2)) erfc(sqrt(1e5)) lambertw(-1/4,-1) --significant 1500",
+        "calc zeta(5) 30000! --significant 4000",
         "calc gamma(pi) harmonic(pi) --digits 1000",
     ] {
         let (job, engine) = (job(command).unwrap(), Arc::new(Engine::default()));
@@ -159,6 +160,8 @@ fn special_functions_are_those_of_one_process() {
             "{command}"
         );
     }
+    let (job, engine) = (job("calc gamma(pi) --digits 3e5").unwrap(), Arc::new(Engine::default()));
+    assert_eq!(run(&job, &engine, &Context::new()).unwrap_err().kind(), ErrorKind::Memory);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The range of an index, and the term at one value of it.
 
-use super::known::Known;
+use super::known::{Known, plain};
 use crate::error::{Error, Result};
 use crate::expr::tree::{Expr, Over, Part, Term, Variable};
 use dashu_int::IBig;
@@ -81,11 +81,11 @@ impl Index {
 
     /// `x` with `k` in place of the index.
     pub(super) fn substituted(&self, x: &Expr, k: &IBig) -> Expr {
-        self.with(x, &k.clone().into(), &mut Vec::new())
+        self.with(x, &k.clone().into(), &mut |copy| copy)
     }
 
-    /// The sums and products in which no variable is left go to `closed`.
-    fn with(&self, x: &Expr, k: &Expr, closed: &mut Vec<Expr>) -> Expr {
+    /// Each part that had to be copied goes through `finish`.
+    fn with(&self, x: &Expr, k: &Expr, finish: &mut dyn FnMut(Expr) -> Expr) -> Expr {
         let term = match &x.0.term {
             _ if !x.0.free.contains(&self.variable) => return x.clone(),
             Term::Variable(_) => return k.clone(),
@@ -93,12 +93,9 @@ impl Index {
             term => term.clone(),
         };
         let operands =
-            x.0.operands.iter().map(|(x, is_inverted)| (self.with(x, k, closed), *is_inverted));
+            x.0.operands.iter().map(|(x, is_inverted)| (self.with(x, k, finish), *is_inverted));
         let copy = Expr::new(term, operands.collect()).at(x.0.place.clone());
-        if matches!(copy.0.term, Term::Over(_)) && copy.0.free.is_empty() {
-            closed.push(copy.clone());
-        }
-        copy
+        finish(copy)
     }
 
     /// What messages call term `k`.
@@ -106,9 +103,12 @@ impl Index {
         format!("the term at {} = {k}", self.variable.name())
     }
 
-    /// As [`Self::substituted`], so that a refusal names the term.
+    /// As [`Self::substituted`], so that a refusal names the term, and `(3*k)!` is the factorial of a number.
     pub(super) fn at(&self, x: &Expr, k: &IBig) -> Expr {
-        Expr::of(Term::At(Arc::from(self.name(k))), [self.substituted(x, k)])
+        let fold = &mut |copy: Expr| {
+            plain(&copy).map_or_else(|| copy.clone(), |it| Expr::from(it).at(copy.0.place.clone()))
+        };
+        Expr::of(Term::At(Arc::from(self.name(k))), [self.with(x, &k.clone().into(), fold)])
     }
 
     /// The sum or product of a few terms.
@@ -128,7 +128,12 @@ impl Index {
         let has_inner = self.term.0.nesting > 0 && !count.is_zero();
         for k in [self.first.clone(), &self.first + count - 1].into_iter().filter(|_| has_inner) {
             let (mut inner, mut all) = (Vec::new(), Work::default());
-            self.with(&self.term, &k.into(), &mut inner);
+            self.with(&self.term, &k.into(), &mut |copy| {
+                if matches!(copy.0.term, Term::Over(_)) && copy.0.free.is_empty() {
+                    inner.push(copy.clone());
+                }
+                copy
+            });
             for Expr(part) in inner {
                 let Term::Over(over) = &part.term else { unreachable!("it is a sum") };
                 let work = Self::new(&part, over, known)?.work(known)?;

@@ -21,7 +21,7 @@ pub(super) struct Known<'a> {
 }
 
 /// The value of a few numbers joined by `+ - * /`.
-fn plain(Expr(part): &Expr) -> Option<RBig> {
+pub(super) fn plain(Expr(part): &Expr) -> Option<RBig> {
     let mut operands = part.operands.iter().map(|(x, is_inverted)| Some((plain(x)?, *is_inverted)));
     match &part.term {
         Term::Exact(x) => x.short_ratio(MAX_RATIO_BITS, &single_thread()),
