@@ -68,7 +68,7 @@ impl Expr {
         let (mut shared, mut values) = (HashMap::new(), Vec::with_capacity(8));
         let key = |part: &Arc<Part>, is_complex| {
             (Arc::strong_count(part) > 1 && !part.operands.is_empty())
-                .then(|| (Arc::as_ptr(part), is_complex))
+                .then_some((Arc::as_ptr(part), is_complex))
         };
         open.push(Frame::new(self, is_complex, on)?);
         while let Some(frame) = open.last_mut() {
