@@ -76,9 +76,10 @@ impl Enclosure {
     /// Checks and computes one value, on a new context if none is given.
     #[inline(never)]
     pub(super) fn one(call: Call, precision: Precision, context: Option<&Context>) -> Result<Self> {
-        let Some(ball) = short::ball(&call, precision, context) else {
+        let mut ball = Ball::ZERO;
+        if short::set_ball(&mut ball, &call, precision, context).is_none() {
             return Self::planned(&call, precision, context);
-        };
+        }
         let (context, own_context) = (context.cloned(), OnceLock::new());
         Ok(Self { ball, precision, call, request: OnceLock::new(), index: 0, context, own_context })
     }

@@ -19,7 +19,7 @@ use crate::program::Operation;
 use crate::short::{
     EAGER_LIMBS, Float, FloatFunction, Interval, LazyEngine, MAX_LIMBS, MAX_TOP, Number, limbs_for,
 };
-use space::{Key, Source, Space};
+use space::{Details, Key, Source, Space};
 use std::cmp::Ordering;
 use std::sync::Arc;
 
@@ -43,7 +43,9 @@ pub(crate) struct Short<'a> {
 impl Drop for Short<'_> {
     #[inline]
     fn drop(&mut self) {
-        self.space.take().map(Space::give_back);
+        if let Some(space) = self.space.take() {
+            space.give_back();
+        }
     }
 }
 
@@ -152,7 +154,9 @@ impl<'a> Short<'a> {
     #[inline(always)]
     fn given(&mut self, number: Option<Number>, source: Source) -> Id {
         let id = self.push(number);
-        self.space().details_mut(id).source = source;
+        let details = &mut self.space().details;
+        details.resize_with(id, Details::default);
+        details.push(Details { source, ball: None });
         id
     }
 

@@ -7,13 +7,13 @@ use crate::ball::Ball;
 use crate::context::{Context, Event};
 use crate::error::Result;
 use crate::execute::Short;
-use crate::expr::Argument;
 use crate::functions::Reals;
 use crate::graph::Id;
 use crate::number::{Exact, Near};
 use crate::rounding::{Accuracy, Precision, Radix, Rounded};
 use crate::short::{FloatFunction, Interval, MAX_LIMBS, MEDIUM_LIMBS};
 use ramalog_arith::{FloatGuard, limbs};
+use std::cell::Cell;
 use std::ops::Range;
 
 /// Longer digits are planned, so that their memory is predicted.
@@ -155,20 +155,24 @@ impl<'a> Tries<'a> {
     }
 }
 
-/// The same as a ball, unless the value may be a short binary fraction that is not known as one. That must be
-/// a point, which only a graph proves. Its interval has 24 equal bits above the error.
-#[inline]
-fn unless_hidden_point(
-    interval @ Interval { middle, error }: Interval<'_>,
-    _: Exactly<'_>,
-) -> Option<Ball> {
+/// Whether the value may be a short binary fraction that is not known as one. That must be a point, which
+/// only a graph proves. Its interval has 24 equal bits above the error.
+#[inline(always)]
+fn may_hide_point(Interval { middle, error }: Interval<'_>) -> bool {
     let guard = |bad: u32| limbs::word_at(middle.limbs, i64::from(bad) + 2).wrapping_add(1) << 40;
-    error.checked_ilog2().is_none_or(|bad| guard(bad) >> 41 != 0).then(|| interval.into())
+    error.checked_ilog2().is_some_and(|bad| guard(bad) >> 41 == 0)
 }
 
-/// The ball of a call, with nearly the guard bits that a planned one has.
+/// Sets `ball` to that of a call, with nearly the guard bits that a planned one has. Returning it through
+/// the tries would take as long as a kernel.
 #[inline(always)]
-pub(crate) fn ball(call: &Call, precision: Precision, context: Settings<'_>) -> Option<Ball> {
+pub(crate) fn set_ball(
+    ball: &mut Ball,
+    call: &Call,
+    precision: Precision,
+    context: Settings<'_>,
+) -> Option<()> {
+    let is_irrational = Cell::new(false);
     let define = |short: &mut Short<'_>| {
         let (mut operands, mut count) = ([0; 2], 0);
         let mut guard = None;
@@ -181,17 +185,21 @@ pub(crate) fn ball(call: &Call, precision: Precision, context: Settings<'_>) -> 
         }
         let Some(symbol) = call.symbol else { return Some(operands[0]) };
         // A kernel is integer arithmetic, and need not spend 10 ns on the floating-point state.
-        symbol.kernel.and_then(|kernel| short.by_kernel(kernel, operands[0])).or_else(|| {
-            guard.get_or_insert_with(FloatGuard::new);
-            symbol.define(short, &operands[..count]).ok()
-        })
+        if let Some(kernel) = symbol.kernel
+            && let Some(value) = short.by_kernel(kernel, operands[0])
+        {
+            // The others have no rational value at a rational that they take.
+            is_irrational.set(
+                guard.is_none() && !matches!(kernel, FloatFunction::Log2 | FloatFunction::Log10),
+            );
+            return Some(value);
+        }
+        is_irrational.set(false);
+        guard.get_or_insert_with(FloatGuard::new);
+        symbol.define(short, &operands[..count]).ok()
     };
-    // The other kernels have no rational value at a rational that they take.
-    let kernel = call.symbol.and_then(|symbol| symbol.kernel);
-    let is_irrational = !matches!(kernel, None | Some(FloatFunction::Log2 | FloatFunction::Log10))
-        && call.arguments[0].as_ref().is_some_and(Argument::is_number);
-    let read = |it: Interval<'_>, exact: Exactly<'_>| {
-        if is_irrational { Some(it.into()) } else { unless_hidden_point(it, exact) }
+    let read = |it: Interval<'_>, _: Exactly<'_>| {
+        (is_irrational.get() || !may_hide_point(it)).then(|| *ball = it.into())
     };
     Tries::for_balls(precision, Radix::Decimal, 1, context)?.run(define, read)
 }
@@ -212,7 +220,8 @@ pub(super) fn balls(request: &Request, context: &Context) -> Option<Vec<Ball>> {
         Tries::for_balls(request.precision, request.radix, values.len(), Some(context))?;
     let mut balls = Vec::with_capacity(values.len());
     let each = |ball: Option<Ball>| ball.map(|ball| balls.push(ball));
-    tries.run_list(values, Value::add_to_short, unless_hidden_point, each).map(|()| balls)
+    let read = |it: Interval<'_>, _: Exactly<'_>| (!may_hide_point(it)).then(|| it.into());
+    tries.run_list(values, Value::add_to_short, read, each).map(|()| balls)
 }
 
 /// A value of a list. Plain digits lie in a text that it shares with others, so that they cost no allocation.

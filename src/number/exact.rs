@@ -119,6 +119,7 @@ impl Exact {
     }
 
     /// The bytes of the two numbers.
+    #[inline]
     pub(crate) fn bytes(&self) -> u64 {
         (self.numerator.bit_len() + self.denominator.bit_len()) / 8
     }

@@ -182,6 +182,15 @@ fn a_list_keeps_its_order_around_values_that_need_a_plan() {
 }
 
 #[test]
+fn an_exact_value_of_a_function_with_a_kernel_is_a_point() {
+    let precision = Digits(20);
+    let values =
+        [ramalog::cos(0, precision), ramalog::log2(8, precision), ramalog::log("1.0", precision)];
+    assert!(values.into_iter().all(|it| it.unwrap().radius_log2().is_none()));
+    assert!(ramalog::cos("1e-30", precision).unwrap().radius_log2().is_some_and(|it| it < -66));
+}
+
+#[test]
 fn a_cancelled_context_gives_no_short_value() {
     let cancel = Cancel::new();
     let context = Context::new().with_cancel(cancel.clone());

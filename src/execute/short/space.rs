@@ -86,11 +86,8 @@ impl Space {
         }
     }
 
-    #[inline(always)]
     pub(super) fn details_mut(&mut self, x: Id) -> &mut Details {
-        while self.details.len() <= x {
-            self.details.push(Details::default());
-        }
+        self.details.resize_with(self.details.len().max(x + 1), Details::default);
         &mut self.details[x]
     }
 
