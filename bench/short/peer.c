@@ -7,6 +7,7 @@
  *            of one that also converts its value so
  *   library  CASE is ignored, and a line is an expression for ramalog_calc of LIBRARY; prints as list does
  */
+#define _GNU_SOURCE
 #include <dlfcn.h>
 #include <stdbool.h>
 #include <stdio.h>

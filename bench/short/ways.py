@@ -114,7 +114,11 @@ def rust_calls(task: Task) -> Times:
     )
     bare = [" ".join(it) for it in arguments]
     lines = bare if task.case.symbol else [task.written(it) for it in arguments]
-    command = [task.programs / "short-calls", task.case.symbol or "calc", str(bits)]
+    command: list[str | Path] = [
+        task.programs / "short-calls",
+        task.case.symbol or "calc",
+        str(bits),
+    ]
     times = []
     for _ in range(ROUNDS):
         ours = _run(command, [lines])[1].split()
