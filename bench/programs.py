@@ -81,7 +81,7 @@ def build_short() -> None:
     """Builds RAMALOG, the C library and the Rust side of the race of every function."""
     _cargo(ROOT)
     _cargo(ROOT / "crates" / "capi")
-    _cargo(BENCH / "short")
+    _cargo(BENCH / "short", "--examples")
 
 
 def build_all() -> None:

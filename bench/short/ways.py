@@ -115,7 +115,7 @@ def rust_calls(task: Task) -> Times:
     bare = [" ".join(it) for it in arguments]
     lines = bare if task.case.symbol else [task.written(it) for it in arguments]
     command: list[str | Path] = [
-        task.programs / "short-calls",
+        task.programs / "examples/short-calls",
         task.case.symbol or "calc",
         str(bits),
     ]
