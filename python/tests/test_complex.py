@@ -1,4 +1,4 @@
-"""Complex functions against mpmath: at random, on and beside the cuts, and with huge and tiny parts."""
+"""Complex functions against mpmath: at random, on and beside cuts, and with unequal parts."""
 
 import mpmath
 import pytest
@@ -6,10 +6,9 @@ import pytest
 import ramalog
 import reference
 
-NAMES = (
-    "sqrt cbrt exp expm1 log log1p log10 sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh "
-    "sec csc cot sech csch coth asec acsc acot asech acsch acoth"
-).split()
+CIRCULAR = ["sin", "cos", "tan", "sec", "csc", "cot"]
+NAMES = ["sqrt", "cbrt", "exp", "expm1", "log", "log1p", "log10"]
+NAMES += [form.format(name) for name in CIRCULAR for form in ["{}", "{}h", "a{}", "a{}h"]]
 DIGITS = 25
 
 
@@ -53,7 +52,9 @@ def test_functions(name):
                 truth = mpmath.mpc(getattr(mpmath, name)(mpmath.mpc(value(x), value(y))))
             except ZeroDivisionError:
                 truth = mpmath.mpc("inf")
-            is_pole = not mpmath.isfinite(truth) or (abs(truth) > 1e300 and abs(value(x) + value(y)) < 9)
+            is_pole = not mpmath.isfinite(truth) or (
+                abs(truth) > 1e300 and abs(value(x) + value(y)) < 9
+            )
             if is_pole and (name, x, y) not in [("acot", "0", "0"), ("acoth", "0", "0")]:
                 with pytest.raises(ValueError, match="pole|zero|must not be|needs"):
                     ramalog.calc(f"re({text})", digits=5)
@@ -66,7 +67,10 @@ def test_powers_and_quotients():
     with mpmath.workdps(600):
         for _ in range(reference.cases(60)):
             x, y = part(rng), part(rng)
-            a, b = rng.choice(["3", "-7", "1/2", "-3/4", "1/3", "pi/2"]), rng.choice(["0", "0", "2"])
+            a, b = (
+                rng.choice(["3", "-7", "1/2", "-3/4", "1/3", "pi/2"]),
+                rng.choice(["0", "0", "2"]),
+            )
             z, w = mpmath.mpc(value(x), value(y)), mpmath.mpc(value(a), value(b))
             if z != 0:
                 assert_parts(f"({x}+({y})*i)^({a}+{b}i)", z**w)

@@ -88,13 +88,19 @@ def test_random_series(places):
     [
         ("sum(k=1,400000,1/k)", lambda: mpmath.harmonic(400000)),
         ("sum(k=1,300,harmonic(k)^2)", lambda: sum(harmonic(k, 1) ** 2 for k in range(1, 301))),
-        ("sum(k=0,400,binomial(400,k)*(-pi/3)^k)*1e500", lambda: (1 - mpmath.pi / 3) ** 400 * 10**500),
+        (
+            "sum(k=0,400,binomial(400,k)*(-pi/3)^k)*1e500",
+            lambda: (1 - mpmath.pi / 3) ** 400 * 10**500,
+        ),
         ("sum(k=-50,50,1/(k^2+1))", lambda: sum(1 / mpmath.mpf(k * k + 1) for k in range(-50, 51))),
         ("sum(k=1,9000,sin(k))", lambda: mpmath.sin(4500) * mpmath.sin(4500.5) / mpmath.sin(0.5)),
         ("sum(k=1,8000,log(k+i))", lambda: mpmath.loggamma(8001 + 1j) - mpmath.loggamma(1 + 1j)),
         ("prod(k=2,300000,1-1/k^2)", lambda: mpmath.mpf(300001) / 600000),
         ("prod(k=1,5000,1+i/k)", lambda: mpmath.rf(1 + 1j, 5000) / mpmath.factorial(5000)),
-        ("prod(k=1,30,cos(1/2^k))", lambda: mpmath.sin(1) / 2**30 / mpmath.sin(mpmath.ldexp(1, -30))),
+        (
+            "prod(k=1,30,cos(1/2^k))",
+            lambda: mpmath.sin(1) / 2**30 / mpmath.sin(mpmath.ldexp(1, -30)),
+        ),
         ("sum(j=1,200,sum(k=1,j,1/k)/j)", lambda: (harmonic(200, 1) ** 2 + harmonic(200, 2)) / 2),
         ("sum(j=1,9,suminf(k=0,j^k/k!))", lambda: sum(mpmath.exp(j) for j in range(1, 10))),
     ],
@@ -108,7 +114,10 @@ def test_long_and_nested_ranges(text, truth):
     ("text", "truth"),
     [
         ("suminf(k=1,harmonic(k)/(k*2^k))", lambda: mpmath.pi**2 / 12),
-        ("suminf(k=1,harmonic(k)^2/(-3)^k)", lambda: 0.75 * (mpmath.polylog(2, -1 / mpmath.mpf(3)) + mpmath.log(0.75) ** 2)),
+        (
+            "suminf(k=1,harmonic(k)^2/(-3)^k)",
+            lambda: 0.75 * (mpmath.polylog(2, -1 / mpmath.mpf(3)) + mpmath.log(0.75) ** 2),
+        ),
         ("suminf(k=0,(pi+i)^k/k!)", lambda: mpmath.exp(mpmath.pi + 1j)),
         ("suminf(k=1,harmonic(k)/e^k)", lambda: -mpmath.log(1 - 1 / mpmath.e) / (1 - 1 / mpmath.e)),
     ],

@@ -1,7 +1,7 @@
 //! Sums, products and whole powers.
 
 use crate::error::Result;
-use crate::functions::Reals;
+use crate::functions::{Reals, is_zero};
 use crate::graph::{Id, ONE};
 use std::cmp::Ordering;
 
@@ -16,10 +16,6 @@ impl From<Id> for Complex {
     fn from(re: Id) -> Self {
         Self { re, im: None }
     }
-}
-
-fn is_zero(on: &dyn Reals, x: Id) -> bool {
-    on.as_decimal(x).map_or_else(|| on.rational(x).is_some_and(|x| x.is_zero()), |x| x.digits == 0)
 }
 
 /// `sum weight * x * y`, without the work for zeros and ones.

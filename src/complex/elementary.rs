@@ -3,6 +3,7 @@
 use super::arithmetic::{Complex, dot};
 use crate::error::{Error, Result};
 use crate::functions::Reals;
+use crate::functions::hyperbolic::split_sign;
 use crate::functions::{circular, exponential, hyperbolic, inverse_circular, logarithm, power};
 use crate::graph::{Id, ONE};
 use crate::number::Exact;
@@ -14,14 +15,9 @@ const MAX_SQUARED: u64 = 1 << 20;
 
 pub(super) const ON_CUT: &str = "the side of the branch cut must be known";
 
-/// `|x|` if the midpoint of its enclosure is right, and the sign that was taken out.
-pub(super) fn split_sign(on: &mut dyn Reals, x: Id) -> Result<(Id, i64)> {
-    Ok(if on.midpoint_is_negative(x)? { (on.scale(x, -1, 1)?, -1) } else { (x, 1) })
-}
-
 /// The cosine and the sine. On a graph the larger follows from the other by a root.
 fn cos_sin(on: &mut dyn Reals, angle: Id) -> Result<[Id; 2]> {
-    let (angle, sign) = split_sign(on, angle)?;
+    let (sign, angle) = split_sign(on, angle)?;
     let mut legs = [circular::cos(on, angle)?, circular::sin(on, angle)?];
     if on.graph().is_some_and(|graph| !graph.is_algebraic(legs[0]) && !graph.is_algebraic(legs[1]))
     {
@@ -65,7 +61,7 @@ pub(super) fn sqrt(on: &mut dyn Reals, z: Complex) -> Result<Complex> {
         let root = on.scale(z.re, sign as i64, 1).and_then(|size| power::sqrt(on, size))?;
         return Complex::from(root).turned(on, sign.is_lt().into());
     };
-    let ((size, sign), modulus) = (split_sign(on, z.re)?, abs(on, z)?);
+    let ((sign, size), modulus) = (split_sign(on, z.re)?, abs(on, z)?);
     let mut larger =
         on.weighted_sum(&[(1, modulus), (1, size)], 2).and_then(|it| power::sqrt(on, it))?;
     if sign < 0 {
@@ -186,7 +182,7 @@ pub(super) fn tan(on: &mut dyn Reals, z: Complex) -> Result<Complex> {
         let below = dot(on, [(1, cos, cos), (1, sinh, sinh)])?;
         return Complex::new(on, re, im)?.div(on, below.into());
     }
-    let (size, sign) = split_sign(on, y)?;
+    let (sign, size) = split_sign(on, y)?;
     let t = on.scale(size, -2, 1).and_then(|it| exponential::exp(on, it))?;
     let c = dot(on, [(1, ONE, ONE), (-2, sin, sin)])?;
     let [sum, twice] = [1, 2].map(|n| on.combine([(1, t), (n, c)]));

@@ -2,10 +2,13 @@
 //! functions", 1987). Their roots are principal, which gives each cut its side.
 
 use super::arithmetic::{Complex, dot};
-use super::elementary::{arg, split_sign, sqrt};
+use super::elementary::{arg, sqrt};
 use crate::error::Result;
 use crate::functions::Reals;
-use crate::functions::{hyperbolic::asinh, logarithm::log1p};
+use crate::functions::{
+    hyperbolic::{asinh, split_sign},
+    logarithm::log1p,
+};
 use crate::graph::{Id, ONE};
 use std::cmp::Ordering;
 
@@ -46,7 +49,7 @@ pub(super) fn acosh(on: &mut dyn Reals, z: Complex) -> Result<Complex> {
 
 /// `log1p(4x / ((1 - x)² + y²)) / 4 - i arg((1 - x)(1 + x) - y² - 2iy) / 2` for `x >= 0`; it is odd.
 pub(super) fn atanh(on: &mut dyn Reals, z: Complex) -> Result<Complex> {
-    let ([_, y], (x, sign)) = (z.parts(on)?, split_sign(on, z.re)?);
+    let ([_, y], (sign, x)) = (z.parts(on)?, split_sign(on, z.re)?);
     let [gap, sum] = [on.combine([(1, ONE), (-1, x)])?, on.combine([(1, ONE), (1, x)])?];
     let distance = dot(on, [(1, gap, gap), (1, y, y)])?;
     on.require(distance, Ordering::is_gt, "the function has a pole here")?;

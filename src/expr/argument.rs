@@ -1,6 +1,7 @@
 //! Arguments: exact numbers from text and from other libraries, expressions and enclosures.
 
-use super::parse::{as_number, find, parse};
+use super::names::find;
+use super::parse::{as_number, parse};
 use super::place::shortened;
 use super::tree::{BYTES_PER_PART, Expr, Term, write_exact};
 use crate::ball::Ball;

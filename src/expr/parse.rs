@@ -2,8 +2,7 @@
 //!
 //! From the loosest: `+ -`, `* / %`, a sign, `^` (which groups to the right), and postfix `!`, `deg` and superscripts.
 
-pub(super) use super::names::find;
-use super::names::{self, OVER, callee, unknown};
+use super::names::{self, OVER, callee, find, unknown};
 use super::place::{Place, shortened};
 use super::sums;
 use super::tokens::{ONLY_ROUND, Token, first_token};

@@ -38,7 +38,7 @@ pub(crate) use entries;
 entries!(make_symbols);
 
 /// A sign and `x` times it, which is positive unless it is near zero.
-fn split_sign(on: &mut dyn Reals, x: Id) -> Result<(i64, Id)> {
+pub(crate) fn split_sign(on: &mut dyn Reals, x: Id) -> Result<(i64, Id)> {
     let sign = if on.midpoint_is_negative(x)? { -1 } else { 1 };
     Ok((sign, if sign < 0 { on.scale(x, -1, 1)? } else { x }))
 }

@@ -31,6 +31,7 @@ pub(crate) mod zeta;
 
 pub(crate) use reals::{Reals, handed_over};
 pub use symbol::Symbol;
+pub(crate) use tiny::is_zero;
 
 /// Calls the macro `$make` on the entries of each family.
 macro_rules! each_family {
