@@ -28,6 +28,10 @@ const LEAN_BITS: u64 = 1 << 27;
 /// From this many bits on, the longest merge outgrows the work space of an FFT unless blocks are halved.
 const HALVED_BITS: u64 = 3 << 23;
 
+/// An FFT fills the work space that it gets. With this much, in lengths of the result, a long sum is 1% slower
+/// than with 4, and has a peak of 7 for 8 (measured on Zen 3).
+const LEAN_FFT_SCRATCH: f64 = 3.05;
+
 /// A way to sum, in lengths of the result.
 #[derive(Clone, Copy)]
 struct Size {
@@ -163,6 +167,10 @@ impl Layout {
         let mut budget = self.budget(context);
         if self.span >= HALVED_BITS && goal != Goal::Reciprocal && context.engine().has_long_fft() {
             budget.block_bits = budget.block_bits.min(self.budget_of(SIZES[1], context).block_bits);
+            if !budget.is_roomy {
+                budget.scratch_bytes =
+                    budget.scratch_bytes.min((LEAN_FFT_SCRATCH * self.span as f64 / 8.0) as u64);
+            }
         }
         budget
     }

@@ -311,6 +311,20 @@ fn long_sums_take_shorter_blocks() {
         assert_eq!(layout.budget(&context).block_bits, share * span as f64);
         assert!(layout.budgets(&context).next().unwrap().is_roomy);
     }
+    // Parts that were saved with any blocks are found among the budgets.
+    let halved = if context.engine().has_long_fft() { 0.5 } else { 1.0 };
+    for (span, goal, share) in [
+        ((3 << 23) - 1, Goal::Sum, 1.0),
+        (3 << 23, Goal::Sum, halved),
+        (3 << 23, Goal::Reciprocal, 1.0),
+    ] {
+        let layout = Layout { span, ..series.layout(span) };
+        let block_bits = layout.budget_for(goal, &context).block_bits;
+        assert!(
+            block_bits == share * span as f64
+                && layout.budgets(&context).any(|it| it.block_bits == block_bits)
+        );
+    }
 }
 
 /// The run that resumes would cut longer blocks, and so other parts.

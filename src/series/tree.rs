@@ -115,8 +115,7 @@ impl<'a> Tree<'a> {
         } else {
             let each = if seconds < REPORT_SECONDS { 0.0 } else { seconds * half_share(bits) };
             let middle = self.layout.middle(&range);
-            let is_parallel = bits < TURNS_SHARE * self.layout.span as f64
-                || bits < TURNS_BITS_PER_THREAD * self.engine.threads() as f64;
+            let is_parallel = !self.takes_turns(bits);
             let lacking = factors.filter(|factors| factors.left_out(len).is_some());
             let half = if lacking.is_some() { Self::split } else { Self::whole };
             let (left, right) = self.engine.join(
@@ -131,6 +130,15 @@ impl<'a> Tree<'a> {
             self.context.report(Event::Advanced(own));
         }
         Ok(node)
+    }
+
+    /// Whether the halves of a node of `bits` bits are summed one after the other. They are also if their
+    /// FFTs fit the work space only one at a time.
+    fn takes_turns(&self, bits: f64) -> bool {
+        let keeps_fft = |bits: f64| self.engine.keeps_fft(bits as u64);
+        bits >= TURNS_BITS_PER_THREAD * self.engine.threads() as f64
+            && (bits >= TURNS_SHARE * self.layout.span as f64
+                || (keeps_fft(bits / 2.0) && !keeps_fft(bits)))
     }
 
     fn subtree(&self, range: Range<u64>, wanted: Wanted, factors: Option<&Factors<'_>>) -> Node {
