@@ -6,6 +6,10 @@ use crate::threads::Threads;
 use crate::{Faults, Kernel};
 use std::sync::Arc;
 
+/// The FFT takes more memory than the modular transform. Beyond the space that it is granted, it runs only
+/// where this many times its work space is allowed, so that it does not set the peak of a job.
+pub(crate) const FFT_ROOM: u64 = 16;
+
 /// Runs products, divisions and conversions. Clones share threads, which start when first needed.
 #[derive(Clone, Debug)]
 pub struct Engine {
@@ -123,6 +127,11 @@ impl Engine {
     pub(crate) fn fft_space(&self) -> u64 {
         let is_used = self.fft_space > 0 && self.has_long_fft();
         if is_used { self.fft_space.min(self.scratch_limit.unwrap_or(u64::MAX)) } else { 0 }
+    }
+
+    /// What an FFT may take where nothing has counted it.
+    pub(crate) fn spare_fft_space(&self) -> u64 {
+        self.scratch_limit.map_or(u64::MAX, |limit| limit / FFT_ROOM)
     }
 
     pub(crate) fn may_wrap(&self) -> bool {

@@ -1,5 +1,6 @@
 //! The choice between the two transforms, and one way to run either.
 
+use crate::engine::FFT_ROOM;
 use crate::fft::{self, Digits};
 use crate::kernel::Isa;
 use crate::memory::Scratch;
@@ -66,10 +67,6 @@ impl Plan {
     }
 }
 
-/// The FFT takes more memory than the modular transform. Beyond the space that it is
-/// granted, it runs only where this many times its work
-/// space is allowed, so that it does not set the peak of a job.
-const FFT_ROOM: u64 = 16;
 /// The longest FFT for part of a product. Divisions and digits take such windows with no limit on work
 /// space, and longer ones would raise the peak of a job of a few million digits by half.
 const MAX_WINDOW_POINTS: usize = 1 << 16;

@@ -81,7 +81,9 @@ impl<'a> Expansion<'a> {
         let own = match places < OVERLAPPING_PLACES.start {
             true => Cow::Borrowed(engine),
             // The digits are checked as a whole.
-            false => Cow::Owned(engine.with_fft_space(space as u64).wrapping()),
+            false => Cow::Owned(
+                engine.with_fft_space((space as u64).min(engine.spare_fft_space())).wrapping(),
+            ),
         };
         let (engine, is_wanted) = (&*own, powers.is_some());
         let known = powers.as_deref().and_then(Option::as_ref).filter(|it| it.key == key);

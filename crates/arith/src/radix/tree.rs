@@ -105,7 +105,7 @@ impl Tree {
         if level == depth {
             nodes.push(Limbs::from(fraction).cut(0..self.limbs(depth)));
         }
-        let levels = level.min(depth.saturating_sub(1));
+        let levels = level.min(depth.saturating_sub(2));
         let kept = engine.map(left >= PARALLEL_DIGITS, levels, |level| keep(level + 1));
         let walk = Walk { tree: self, engine, kept };
 
