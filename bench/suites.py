@@ -8,6 +8,7 @@ from measure import Command
 from programs import PEER, PROBE, RAMALOG, TARGET
 
 CONSTANTS = ["log 2", "log 10", "log 3", "log 5", "log 7", "atan 1/239"]
+MAIN_JOB = ["log 2", "log 10", "log 11", "atan 1/239", "calc pi", "log --primes 25"]
 CLASSICAL = ["pi", "e", "sqrt(2)", "zeta3", "catalan", "euler"]
 EXPRESSIONS = [
     "sqrt(2)",
@@ -75,9 +76,9 @@ def products() -> Iterator[Row]:
 
 
 def constants() -> Iterator[Row]:
-    for digits, repeats in [(10**6, 11), (10**7, 5), (10**8, 3)]:
-        for job in CONSTANTS:
-            flint = replace(peer("flint", job, digits), most_runs=1 if digits > 10**7 else 99)
+    for digits, repeats in [(10**6, 7), (3_700_000, 3), (10**7, 3), (43_000_000, 1), (10**8, 1)]:
+        for job in MAIN_JOB if digits <= 10**7 else MAIN_JOB[:-1]:
+            flint = replace(peer("flint", job, digits), most_runs=1 if digits > 10**6 else 99)
             yield Row(job, digits, repeats, {"ramalog": ramalog(job, digits), "FLINT": flint})
 
 
@@ -151,12 +152,6 @@ def elementary() -> Iterator[Row]:
             yield Row(name, digits, repeats, commands)
 
 
-def model() -> Iterator[Row]:
-    for row in constants():
-        repeats = row.repeats if row.size < 10**8 else 1
-        yield Row(row.job, row.size, repeats, {"ramalog": row.commands["ramalog"]})
-
-
 def threads() -> Iterator[Row]:
     for digits, repeats in [(10**6, 21), (10**7, 9), (10**8, 1)]:
         commands = {"1 thread": ramalog("log 2", digits, threads=1)}
@@ -193,11 +188,12 @@ SUITES = {
         [("ifma", "FLINT"), ("avx2", "FLINT")],
     ),
     "constants": Suite(
-        f"{WHOLE_PROCESS} At 10^8 digits FLINT runs once.",
+        f"{WHOLE_PROCESS} Above 10^6 digits FLINT runs once, and above 10^7 all do.",
         "Digits",
         constants,
         AGAINST_FLINT,
         BOTH,
+        predicted=True,
     ),
     "classical": Suite(
         f"{WHOLE_PROCESS} At 10^8 digits each side runs once, as does FLINT for euler at 10^7.",
@@ -235,7 +231,6 @@ SUITES = {
         elementary,
         [*AGAINST_FLINT, ("ramalog", "unreduced")],
     ),
-    "model": Suite(WHOLE_PROCESS, "Digits", model, [], predicted=True),
     "threads": Suite(
         "Whole process with decimal output.", "Digits", threads, [("2 threads", "1 thread")]
     ),

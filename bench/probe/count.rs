@@ -10,10 +10,6 @@ use std::time::Instant;
 
 /// The job is cut up as for this many threads.
 const THREADS: usize = 64;
-/// The most bits of a product that a point holds, for each of its primes.
-const POINT_BITS: f64 = 23.0;
-/// By how many bits a term the powers of two make `t` longer than `q`.
-const TWOS: f64 = 2.0;
 /// A point of a long transform is read and written once by the columns, and once by the rows.
 const POINT_TRAFFIC: f64 = 32.0;
 
@@ -27,12 +23,11 @@ fn peak_seconds() -> f64 {
     (0..100).map(once).fold(f64::INFINITY, f64::min)
 }
 
-/// The points of `merges` with full cancellation: five transforms for `t`, and two each for `q` and `r`.
-/// One range from the middle of all `terms` stands for all.
-fn least_points(merges: &Count, terms: u64, factors: &Factors) -> f64 {
+/// The bits that a term adds to `q` and to `r` in `merges` with full cancellation. One range from the middle of
+/// all `terms` stands for all.
+fn least_bits(merges: &Count, terms: u64, factors: &Factors) -> [f64; 2] {
     let len = merges.size / merges.calls;
-    let [q, r] = factors.least_bits((terms - len) / 2 + 1..(terms + len) / 2 + 1);
-    merges.size as f64 * (5.0 * (q + TWOS) + 2.0 * q + 2.0 * r) / POINT_BITS
+    factors.least_bits((terms - len) / 2 + 1..(terms + len) / 2 + 1)
 }
 
 fn measure(digits: u64) -> Result<Reading, Box<dyn Error>> {
@@ -59,23 +54,21 @@ pub fn points(digits: u64) -> Seconds {
     let (peak, reading) = (peak_seconds(), measure(digits)?);
     let terms = reading.counts.get(&("leaves", 0)).ok_or("too few digits")?.size;
     let factors = Factors::new(terms);
-    println!(
-        "| Phase | Level | Time | Points, millions | Fully cancelled | A point, to the peak |"
-    );
+    println!("| Phase | Level | Time | Points, millions | Least bits of q, r | A point, ns |");
     println!("| --- | --- | --- | --- | --- | --- |");
     for (&(phase, level), count) in &reading.counts {
-        let least = (phase == "merges").then(|| least_points(count, terms, &factors));
+        let least = (phase == "merges").then(|| least_bits(count, terms, &factors));
         println!(
             "| {phase} | {level} | {:.1}% | {:.0} | {} | {:.2} |",
             100.0 * count.seconds / reading.work,
             count.points as f64 / 1e6,
-            least.map_or(String::new(), |points| format!("{:.0}", points / 1e6)),
-            count.transform_seconds / count.point_levels.max(1) as f64 / peak,
+            least.map_or(String::new(), |[q, r]| format!("{q:.0}, {r:.0}")),
+            1e9 * count.transform_seconds / count.points.max(1) as f64,
         );
     }
     let seconds = total(&reading, |it| it.transform_seconds);
     println!(
-        "\n{:.0} million points take {:.0}% of the time: {:.3} ns in a level, and {:.3} ns at the peak",
+        "\n{:.0} million points take {:.0}% of the time: {:.3} ns in a level, and {:.3} ns at the modular peak",
         total(&reading, |it| it.points as f64) / 1e6,
         100.0 * seconds / reading.work,
         1e9 * seconds / total(&reading, |it| it.point_levels as f64),
