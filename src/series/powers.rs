@@ -18,10 +18,13 @@ const MAX_POWER_BITS: u64 = 1 << 22;
 /// The powers for the nodes of one tree, by their terms.
 pub(super) struct Powers(BTreeMap<u64, Nat>);
 
-/// The same with their transforms, each made when it is first needed, and the limbs that it may meet.
+/// The most limbs that a power's transform may meet, and that transform. It is made when it is first needed.
+type Transform<'a> = OnceBox<(usize, Kept<'a>)>;
+
+/// The powers with their transforms.
 pub(super) struct Factors<'a> {
     engine: &'a Engine,
-    powers: BTreeMap<u64, (&'a Nat, OnceBox<(usize, Kept<'a>)>)>,
+    powers: BTreeMap<u64, (&'a Nat, Transform<'a>)>,
 }
 
 impl Powers {
