@@ -11,16 +11,20 @@ use crate::series::Sum;
 use crate::storage::swap_file::{Slot, SwapFile, locked};
 use dashu_base::{Sign, UnsignedAbs};
 use dashu_int::{IBig, UBig};
-use ramalog_arith::{Expansion, Nat};
+use ramalog_arith::{Expansion, Nat, Powers};
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::io;
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 /// Below this many bits in all, starting threads takes longer than they save.
 const PARALLEL_BITS: u64 = 1 << 16;
 /// The same for the bits that a combination or a shift reads.
 const PARALLEL_PASS_BITS: u64 = 1 << 23;
+
+/// For these places, the powers that convert one value are kept for the next. More would raise the peak.
+const SHARED_POWERS: Range<u64> = 1 << 12..1 << 24;
 
 /// Shorter arithmetic takes less time than predicting it.
 const REPORTED_BITS: u64 = 1 << 14;
@@ -30,6 +34,8 @@ pub(crate) struct Memory<'a> {
     spill: Option<Arc<SwapFile>>,
     /// Sums that were computed elsewhere, each with its bits.
     supplied: Mutex<HashMap<(Sum, u64), Ball>>,
+    /// Those of the last value that was written.
+    powers: Mutex<Option<Powers>>,
 }
 
 /// The magnitude of a ball in the file.
@@ -42,7 +48,7 @@ struct Spilled {
 
 impl<'a> Memory<'a> {
     pub(crate) fn new(context: &'a Context) -> Self {
-        Self { context, spill: None, supplied: Mutex::default() }
+        Self { context, spill: None, supplied: Mutex::default(), powers: Mutex::default() }
     }
 
     /// If it `spills`, the results of a plan wait in the checkpoint folder or the temporary one.
@@ -177,7 +183,15 @@ impl Executor for Memory<'_> {
     fn expand(&self, point: Real, radix: u32, places: u64) -> Result<Box<dyn Digits>> {
         let point = Self::owned(point)?;
         let (exponent, mantissa) = (point.exponent(), point.into_mantissa());
-        let expansion = Expansion::new(self.context.engine(), mantissa, exponent, places, radix);
+        let mut powers = SHARED_POWERS.contains(&places).then(|| locked(&self.powers).clone());
+        let expansion = Expansion::with_powers(
+            self.context.engine(),
+            mantissa,
+            exponent,
+            (places, radix),
+            powers.as_mut(),
+        );
+        *locked(&self.powers) = powers.flatten();
         Ok(Box::new(expansion.into_owned()))
     }
 
