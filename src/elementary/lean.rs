@@ -1,8 +1,8 @@
 //! exp, log, sin, cos and atan on any executor, with few numbers alive at once.
 //!
 //! `exp x` and `exp ix` go by the plain bit-burst method: `x` is cut into pieces that are twice as long as
-//! their leading zeros, and each has a series. The logarithm and the arctangent are Newton steps of
-//! order five on these.
+//! their leading zeros, and each has a series. The logarithm and the arctangent are a Newton step of
+//! high order on these.
 
 use super::complex::Complex;
 use super::exp::exp_minus_one_bound;
@@ -20,6 +20,11 @@ use std::ops::Range;
 
 /// The places of the first piece. Each further one ends twice as far from the point.
 const FIRST_PLACES: u64 = 32;
+/// A guess at a logarithm or an arctangent has at least this share of the places, and less than twice that.
+const GUESS_SHARE: u64 = 32;
+/// The most terms of the series that corrects it, and the least common multiple of their odd denominators.
+const ODD_TERMS: u64 = 18;
+const ODD_MULTIPLE: i64 = 4_512_611_027_925;
 
 /// The work of [`value`], in products at this precision (from its traffic on disk).
 pub(super) fn outline(function: Function, bits: u64) -> Outline {
@@ -184,10 +189,10 @@ fn log(x: Real, bits: u64, on: &dyn Executor) -> Result<Real> {
 /// The logarithm or the arctangent of an exact `x`, to about `2^-places`.
 ///
 /// For a guess `y`, `log x = y + 2 atanh t` with `t = (x - exp y) / (x + exp y)`, and `atan x = y + atan t` with
-/// `t = (x cos y - sin y) / (cos y + x sin y)`. For `|t| <= 1/2`, both series in `t` are within `|t|^5` of two terms.
+/// `t = (x cos y - sin y) / (cos y + x sin y)`. For `|t| <= 1/2`, both series in `t` are within `|t|^(2n+1)` of `n` terms.
 fn inverse(function: Function, x: &Real, places: u64, on: &dyn Executor) -> Result<Real> {
     // A logarithm has up to 64 bits before the point.
-    let (short, bits) = (places / 5 + 8, places + 64);
+    let (short, bits) = ((places / GUESS_SHARE + 8).next_power_of_two(), places + 64);
     if bits + GUARD_BITS <= on.memory_bits() {
         return Ok(function.in_memory()(&*on.load(x, bits)?, bits, 1, on.context())?.into());
     }
@@ -205,7 +210,22 @@ fn inverse(function: Function, x: &Real, places: u64, on: &dyn Executor) -> Resu
     };
     let t = on.over(&{ above }, &{ below }, bits - short)?;
     assert!(t.upper() <= Mag::pow2(-1), "the guess is near the value");
-    let third = on.scaled(&on.pow(&t, 3, bits / 2)?, &IBig::ONE, &3u8.into(), bits / 2)?;
-    let step = on.add_signed(&t, &third, !is_log, bits)?.widened(t.upper().pow(5));
+    let step = odd_series(&t, is_log, bits, on)?;
     on.add(&y, &step.shifted(is_log.into()), bits)
+}
+
+/// `atanh t`, or else `atan t`, to about `2^-places`, by Horner's rule at falling precision.
+fn odd_series(t: &Real, is_hyperbolic: bool, places: u64, on: &dyn Executor) -> Result<Real> {
+    let zeros = leading_zeros(t.outer()).clamp(1, places);
+    let terms = places.div_ceil(2 * zeros).min(ODD_TERMS);
+    let coefficient = |j: u64| Real::from(ODD_MULTIPLE / (2 * j as i64 + 1));
+    // What is needed of a factor of t^n.
+    let bits = |n: u64| places.saturating_sub(n * zeros) + 16;
+    let (square, mut sum) = (on.mul(t, t, bits(3))?, coefficient(terms - 1));
+    for j in (0..terms - 1).rev() {
+        let later = on.mul(&square, &sum, bits(2 * j + 3))?;
+        sum = on.add_signed(&coefficient(j), &later, !is_hyperbolic, bits(2 * j + 1))?;
+    }
+    let sum = on.over(&on.mul(t, &sum, bits(1))?, &ODD_MULTIPLE.into(), bits(1))?;
+    Ok(sum.widened(t.upper().pow(2 * terms + 1)))
 }
