@@ -67,7 +67,7 @@ impl Harmonic {
 
     /// The work of a level, in products. An R that is no power of two adds its own.
     pub(crate) fn products_per_level(&self) -> f64 {
-        let own = if self.series.r.degree() > 0 { 0.4 } else { 0.0 };
+        let own = 0.3 * self.series.r.degree() as f64 * (self.terms as f64).log2() / self.growth();
         own + PRODUCTS_PER_LEVEL[self.series.q.len().ilog2() as usize]
     }
 

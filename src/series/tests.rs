@@ -242,7 +242,8 @@ fn bad_series_are_refused_by_name() {
     };
     assert!(cause(&[], &[1]).contains("Q is zero"));
     assert!(cause(&[-700, 2], &[1]).contains("zero at k = 350"));
-    assert!(cause(&[-7_000_000, 2], &[1]).contains("may still have a zero"));
+    assert!(cause(&[-7_000_000, 2], &[1]).contains("zero at k = 3500000"));
+    assert!(cause(&[-7_000_001, 2], &[1]).contains("no tail bound"));
     assert!(
         cause(&[1, 2], &[0, -3]).contains("divergent")
             && cause(&[9], &[0, 1]).contains("divergent")

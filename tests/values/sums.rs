@@ -112,7 +112,7 @@ fn complex_parts_are_exact_or_rounded_by_themselves() {
         "calc re(exp(i*pi)) im(exp(i*pi)) abs(3+4i) arg(-1)/pi arg(conj(i))/pi --digits 1 => -1.0 0.0 5.0 1.0 -0.5
         calc re((1+i)^10) im((1+i)^10) im(i^(10^30+1)) re((-8)^(1/3)) abs(exp(2i)) --digits 1 => 0.0 32.0 1.0 1.0 1.0
         calc re(exp(log(2+3i))) im(exp(log(2+3i))) im(log(exp(i))) re(sqrt(2i)^2) --digits 1 => 2.0 3.0 1.0 0.0
-        calc re(asin(sin(1+2i))) im(cosh(acosh(1+2i))) arg(exp(1-3i))  im(log(exp(4i))) --digits 1 => 1.0 2.0 -3.0 -2.2
+        calc re(asin(sin(1+2i))) im(cosh(acosh(1+2i))) arg(exp(1-3i)) im(log(exp(4i))) --digits 1 => 1.0 2.0 -3.0 -2.2
         calc im(log(-1+1e-1000000000i)) im(log(-1-1e-1000000000i)) --digits 3 => 3.141 -3.141
         calc im(sqrt(1+1e-100000i)) re(log(1+1e-100000i)) --significant 3 --round nearest => 5.00e-100001 5.00e-200001
         calc im(tan(1+1e6i)) im(tan(-1e30i)) re(cbrt(-8)) cbrt(-8) --digits 2 => 1.00 -0.99 1.00 -2.00",
