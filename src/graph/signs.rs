@@ -18,7 +18,7 @@ use std::sync::Arc;
 /// No step of a proof has more bits, so that a proof needs little time and memory.
 const MAX_WORKING_BITS: u64 = 1 << 23;
 /// Nor do the series that a user gave take more seconds on the reference machine, however slowly they converge.
-const MAX_SERIES_WORK: f64 = 0.05;
+const MAX_SERIES_WORK: f64 = 0.25;
 
 /// Steps of up to this many bits take no more memory than their nodes do.
 const SHORT_BITS: u64 = 1 << 12;

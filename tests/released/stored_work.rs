@@ -69,6 +69,23 @@ fn every_file_of_a_checkpoint_is_used() {
     }
 }
 
+/// Format 2 of a sum over dual numbers.
+#[test]
+#[cfg(feature = "cli")]
+fn a_harmonic_sum_goes_on_from_its_node() {
+    let folder = crate::common::program::Folder::new();
+    let resumed = |length: usize| {
+        fs::create_dir_all(folder.path("saves")).unwrap();
+        for (file, bytes) in files("../harmonic-checkpoint") {
+            folder.write(&format!("saves/{file}"), &bytes[..length.min(bytes.len())]);
+        }
+        folder.run("euler -d 10000 --checkpoint saves")
+    };
+    let (whole, cut) = (resumed(usize::MAX), resumed(1000));
+    assert!(cut.err.contains("damaged") && !whole.err.contains("damaged"), "{}", whole.err);
+    assert!(whole.out == cut.out && whole.out.starts_with("0.5772156649"));
+}
+
 /// The last digits are Arb's.
 #[test]
 #[cfg(feature = "cli")]

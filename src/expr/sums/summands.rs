@@ -403,7 +403,7 @@ fn repeated(x: &Expr, summands: &[Summand], n: i64) -> Summands {
     if n < 0 {
         return Err(refusal(
             x,
-            "divides it, but is no product of rational functions, powers and factorials",
+            "divides it, but is no product of powers, factorials and polynomials with rational coefficients",
         ));
     }
     (0..n).try_fold(vec![Fraction::ONE.into()], |all, _| product(x, all, summands))
