@@ -34,7 +34,7 @@ def value(text):
 def assert_parts(text, truth):
     """Each part has its own significant digits. One that only rounding errors give is zero."""
     for name, right in [("re", truth.real), ("im", truth.imag)]:
-        if abs(right) < mpmath.mpf(10) ** -400 * min(1, abs(truth)) or abs(truth) < 1e-300:
+        if abs(right) < mpmath.mpf(10) ** -400 * abs(truth) or abs(truth) < 1e-300:
             assert ramalog.calc(f"{name}({text})", digits=DIGITS) == 0, text
         else:
             found = ramalog.calc(f"{name}({text})", significant=DIGITS, round="nearest")

@@ -66,14 +66,15 @@ def direct(factors, first, last):
     total, small, k = 0, 0, first
     while small < 40 and (last is None or k <= last):
         term = mpmath.fprod(function(k) for _, function in factors)
-        total, small, k = total + term, small + 1 if abs(term) < mpmath.eps else 0, k + 1
+        total, small, k = total + term, small + 1 if abs(term) < 1e-110 else 0, k + 1
     return total
 
 
 @pytest.mark.parametrize("places", [12, 90])
 def test_random_series(places):
     rng = reference.generator(f"series {places}")
-    with mpmath.workdps(places + 70):
+    # Terms of up to 10^280 may cancel.
+    with mpmath.workdps(places + 320):
         for _ in range(reference.cases(40)):
             factors = [rng.choice(list(DECAYS.items()))]
             factors += [factor(rng) for _ in range(rng.randint(0, 2))]
