@@ -20,7 +20,5 @@ mod views;
 pub use choice::Kernel;
 pub(crate) use choice::dispatch;
 pub use floats::{Arrays, Floats, MAX_WIDTH};
-pub use isa::{
-    BASECASE_LIMBS, COLUMN_RUN, Costs, Field, Isa, LANES, Row, Table, TableCache, Term, Twiddle,
-};
+pub use isa::{BASECASE_LIMBS, Costs, Field, Isa, LANES, Row, Table, TableCache, Term, Twiddle};
 pub use views::{bytes, filled, vectors, vectors_mut, words, words_mut};

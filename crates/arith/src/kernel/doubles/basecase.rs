@@ -6,7 +6,7 @@
 use super::lanes::Lanes;
 use super::split::{ROUNDER, Split, TWO_52, in_twos};
 use crate::kernel::views::{bytes, filled, words};
-use crate::kernel::{BASECASE_LIMBS, COLUMN_RUN};
+use crate::kernel::{BASECASE_LIMBS, isa::COLUMN_RUN};
 use crate::limbs::word_at;
 use crate::{Limbs, Operand};
 use std::mem::MaybeUninit;

@@ -14,7 +14,8 @@ pub use lanes::{Lanes, OVERLAPPING};
 pub(crate) use lanes::{floats_of_lanes, intrinsics};
 
 use super::{
-    COLUMN_RUN, Costs, Floats, Isa, LANES, Row, TableCache, Term, karatsuba, vectors, vectors_mut,
+    Costs, Floats, Isa, LANES, Row, TableCache, Term, isa::COLUMN_RUN, karatsuba, vectors,
+    vectors_mut,
 };
 use crate::modular::Prime;
 use crate::{Limbs, Operand};
