@@ -47,6 +47,8 @@ pub(crate) struct Graph {
     /// The same for complex values, by their real and imaginary parts.
     pub(crate) complex_origins: HashMap<([Id; 2], &'static str), [Id; 2]>,
     nears: HashMap<Id, Near>,
+    /// The extra bits that have gone into a node that is not told from zero. A later try starts from there.
+    spent: HashMap<Id, u64>,
 }
 
 impl Deref for Graph {
@@ -82,6 +84,7 @@ impl Graph {
             origins: HashMap::new(),
             complex_origins: HashMap::new(),
             nears: HashMap::new(),
+            spent: HashMap::new(),
         }
     }
 
@@ -189,7 +192,8 @@ impl Graph {
 
     /// The rough enclosure, after narrowing it until it gives `bits` bits or the extra precision reaches its limit.
     pub(crate) fn refined(&mut self, id: Id, bits: u64, need: Need) -> Result<Arc<Ball>> {
-        let (mut ball, mut spent, mut limit) = (self.rough(id)?, 0, None);
+        let (mut ball, mut limit) = (self.rough(id)?, None);
+        let mut spent = self.spent.get(&id).copied().unwrap_or(0);
         while ball.accuracy() < bits as i64 {
             let is_apart = !ball.lower().is_zero();
             if need == Need::Optional && !self.has_effort() {
@@ -213,6 +217,9 @@ impl Graph {
                 _ => break,
             }
             (ball, spent) = (self.rough(id)?, spent + more);
+            if ball.lower().is_zero() {
+                self.spent.insert(id, spent);
+            }
         }
         Ok(ball)
     }

@@ -348,3 +348,9 @@ fn random_text_never_panics() {
     }
     assert!(read > 1000, "{read}");
 }
+
+#[test]
+fn an_exact_value_may_stand_many_times() {
+    let all = output(&format!("calc{} --digits 1", " log(4,2)".repeat(2000))).unwrap();
+    assert_eq!(all, ["2.0"; 2000].join(" "));
+}
